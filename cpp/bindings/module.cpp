@@ -1,0 +1,14 @@
+#include <pybind11/pybind11.h>
+
+namespace sdfast::bindings {
+void bind_budget(pybind11::module_ module);
+void bind_first_order(pybind11::module_ module);
+void bind_higher_order(pybind11::module_ module);
+void bind_pairwise(pybind11::module_ module);
+void bind_probit(pybind11::module_ module);
+}  // namespace sdfast::bindings
+
+PYBIND11_MODULE(_core, module) {
+  using namespace sdfast::bindings;
+  bind_budget(module);
+}

@@ -1,0 +1,61 @@
+// How long a search may go on.
+//
+// Work is counted from the sizes of what a search handles, never read from a clock, so a search
+// that runs out of work stops at the same place on every machine. One unit is roughly a
+// nanosecond on a 2 GHz core. The clock serves only the user's time limit and interrupts.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <functional>
+#include <utility>
+
+namespace sdfast {
+
+class Budget {
+ public:
+  // `poll` is called about every 50 ms, and throws to abandon the search.
+  Budget(double work, double seconds, std::function<void()> poll)
+      : limit_(work), seconds_(seconds), poll_(std::move(poll)), timed_out_(seconds <= 0) {}
+
+  // Records work done, and says whether the search may go on.
+  bool spend(double work) {
+    spent_ += work;
+    if (spent_ >= next_look_) look_at_clock();
+    return !exhausted();
+  }
+
+  // For code that cannot count its work as it goes, such as a HiGHS solve.
+  void look_at_clock() {
+    next_look_ = spent_ + kWorkBetweenLooks;
+    const double now = elapsed();
+    timed_out_ = now >= seconds_;
+    if (poll_ && now >= next_poll_) {
+      next_poll_ = now + kSecondsBetweenPolls;
+      poll_();
+    }
+  }
+
+  bool exhausted() const { return timed_out_ || spent_ >= limit_; }
+  bool timed_out() const { return timed_out_; }
+  double spent() const { return spent_; }
+  double remaining() const { return timed_out_ ? 0 : std::max(0.0, limit_ - spent_); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr double kWorkBetweenLooks = 1e6;
+  static constexpr double kSecondsBetweenPolls = 0.05;
+
+  double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  double limit_;
+  double seconds_;
+  std::function<void()> poll_;
+  bool timed_out_;
+  Clock::time_point start_ = Clock::now();
+  double spent_ = 0;
+  double next_look_ = kWorkBetweenLooks;
+  double next_poll_ = kSecondsBetweenPolls;
+};
+
+}  // namespace sdfast

@@ -1,0 +1,70 @@
+"""Argument checks and message wording shared by the public functions."""
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from types import FrameType
+from typing import Any
+
+from sdfast.errors import DataWarning, InputError
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+def listing(items: Iterable[Any], most: int = 10) -> str:
+    """Join the first few items for a message, and count the rest."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def warn(message: str, category: type[Warning] = DataWarning) -> None:
+    """Warn at the user's own line, however deep in the package the cause lies."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name}={value!r} is not known. Use one of: {', '.join(choices)}.")
+    return value
+
+
+def check_integer(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Return `value` as an int if it is a whole number from `low` to `high`."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= low and (high is None or number <= high):
+            return number
+    span = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise InputError(f"{name} must be an integer {span}, not {value!r}.")
+
+
+def check_positive(name: str, value: Any, *, allow_infinite: bool = False) -> float:
+    """Return `value` as a float if it is a number above zero."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if number > 0 and (allow_infinite or math.isfinite(number)):
+            return number
+    raise InputError(f"{name} must be a number above 0, not {value!r}.")
+
+
+def check_columns(name: str, wanted: Iterable[Any], columns: Iterable[Any]) -> None:
+    """Refuse any of `wanted` that is not among `columns`, suggesting the nearest name."""
+    known = list(columns)
+    for column in wanted:
+        if column not in known:
+            close = get_close_matches(str(column), [str(other) for other in known], n=1)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            raise InputError(
+                f"{name} names the unknown column {column!r}.{hint} "
+                f"The columns are: {listing(known, 30)}."
+            )

@@ -1,0 +1,12 @@
+"""The compiled core. It is private: its functions may change in any release."""
+
+from collections.abc import Callable
+
+class Budget:
+    def __init__(
+        self, work: float = ..., seconds: float = ..., poll: Callable[[], None] | None = None
+    ) -> None: ...
+    @property
+    def spent(self) -> float: ...
+    @property
+    def timed_out(self) -> bool: ...

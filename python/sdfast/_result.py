@@ -1,0 +1,81 @@
+"""What every result object shares: it is immutable, prints a summary and exports itself."""
+
+import html
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._files import StrPath, write_text
+
+JSON_FORMAT_VERSION = 1
+
+
+class Result(ABC):
+    """Base of the result classes, each a `@dataclass(frozen=True, repr=False, eq=False)`."""
+
+    def __getattribute__(self, name: str) -> Any:
+        # A frozen dataclass guards its fields but not their contents, so hand out copies.
+        value = super().__getattribute__(name)
+        if not name.startswith("_") and isinstance(value, (pd.DataFrame, pd.Series, np.ndarray)):
+            return value.copy()
+        return value
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The result as readable text."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The result's main table."""
+
+    @abstractmethod
+    def _content(self) -> Mapping[str, Any]:
+        """The fields to export. Arrays and pandas objects may stay as they are."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain Python values, with the version of this layout."""
+        return plain({"format_version": JSON_FORMAT_VERSION, **self._content()})
+
+    def to_json(self, path: StrPath | None = None) -> str:
+        """The result as JSON text, also written to `path` if one is given."""
+        text = json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
+        if path is not None:
+            write_text(path, text + "\n")
+        return text
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.summary())}</pre>"
+
+
+def plain(value: Any) -> Any:
+    """Turn `value` into what JSON can hold.
+
+    A Series becomes a mapping and a DataFrame a list of rows. A number that is missing or
+    infinite becomes None.
+    """
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, pd.Series) and isinstance(value.index, pd.MultiIndex):
+        return plain(value.to_frame(value.name or "value"))
+    if isinstance(value, pd.DataFrame):
+        unlabelled = isinstance(value.index, pd.RangeIndex) and value.index.name is None
+        return plain((value if unlabelled else value.reset_index()).to_dict("records"))
+    if isinstance(value, (Mapping, pd.Series)):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple, np.ndarray, pd.Index)):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    return value if isinstance(value, (bool, int, str)) else str(value)

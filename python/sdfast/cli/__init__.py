@@ -1,0 +1,61 @@
+"""The `sdfast` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from sdfast import __version__
+from sdfast.errors import InputError
+
+_COMMANDS = {
+    "demo": "run the main job on the 2008 scores of Agliardi and others (2012)",
+    "index": "build a risk index: the test, the weights and the ranking",
+    "test": "test whether a weighting is stochastic dominance efficient",
+    "riel": "turn agency ratings into expected loss and risk premia",
+    "probit": "fit a panel ordered probit",
+}
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="sdfast", description="Country-risk indices from stochastic dominance efficiency."
+    )
+    parser.add_argument("--version", action="version", version=f"sdfast {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        # An abbreviated flag would stop working as soon as a release added a similar one.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if name in argv[:1]:
+            module = import_module(f"sdfast.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(argv)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    args = _parse(sys.argv[1:] if argv is None else argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            args.run(args)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`; keep Python's last flush from complaining.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    return 0
