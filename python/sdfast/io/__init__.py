@@ -1,0 +1,9 @@
+"""Files in, tables out."""
+
+from sdfast.io._countries import match_countries
+from sdfast.io._panel import read_panel
+from sdfast.io._periods import parse_periods
+from sdfast.io._plain import read_table
+from sdfast.io._write import write_tables
+
+__all__ = ["match_countries", "parse_periods", "read_panel", "read_table", "write_tables"]

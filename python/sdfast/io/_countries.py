@@ -1,0 +1,137 @@
+"""Country names and codes to ISO 3166 alpha-3, by exact look-up and never by resemblance."""
+
+import gettext
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from sdfast.io._country_names import AGGREGATE_CODE, AGGREGATE_NAME, SPELLINGS
+
+_IN_FULL = {"st": "saint", "rep": "republic", "dem": "democratic", "fed": "federal"}
+_FILLERS = {"the", "of", "and"}
+_CONGOS = {"COD", "COG"}
+
+
+def _words(label: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", label).casefold()
+    bare = "".join(c for c in letters if not unicodedata.combining(c) and c not in "'’`")
+    return re.findall(r"[^\W_]+", bare)
+
+
+def _key(label: str) -> str:
+    """The words of a name in any order, so that "Korea, Rep." is "Republic of Korea"."""
+    words = _words(label)
+    if all(len(word) == 1 for word in words):
+        return "".join(words)
+    if len(words) > 1:
+        words = [_IN_FULL.get(word, word) for word in words if word not in _FILLERS]
+        if words in (["st"], ["saint"]) or (len(words) == 1 and len(words[0]) <= 3):
+            return ""
+    return " ".join(sorted(words))
+
+
+@cache
+def _english() -> dict[str, str]:
+    import pycountry
+
+    known = {}
+    for country in pycountry.countries:
+        for field in ("alpha_2", "alpha_3", "name", "official_name", "common_name"):
+            if spelling := dict(country).get(field):
+                known[_key(spelling)] = country.alpha_3
+        # The IMF writes "Armenia, Republic of" also where ISO has no such name.
+        if country.alpha_3 not in _CONGOS and country.alpha_3 != "CHN":
+            known.setdefault(_key(f"Republic of {country.name}"), country.alpha_3)
+    for code, spellings in SPELLINGS.items():
+        known.update({_key(spelling): code for spelling in spellings.split("; ")})
+    del known["congo"]
+    return known
+
+
+@cache
+def _translated() -> dict[str, str]:
+    """The German, French and Spanish names that can mean one country only."""
+    import pycountry
+
+    meanings: dict[str, set[str]] = {}
+    for language in ("de", "fr", "es"):
+        words = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
+        for country in pycountry.countries:
+            for field in ("name", "official_name", "common_name"):
+                if spelling := dict(country).get(field):
+                    meanings.setdefault(_key(words.gettext(spelling)), set()).add(country.alpha_3)
+    return {
+        name: codes.pop()
+        for name, codes in meanings.items()
+        if len(codes) == 1 and name not in ("congo", "kongo")
+    }
+
+
+def _look_up(label: Any) -> str | None:
+    if not isinstance(label, str):
+        return None
+    # DataBank writes "Austria [AUT]".
+    name = re.sub(r"\s\[[A-Z]{3}\]$", "", label)
+    if re.fullmatch(r"\W*n\W+a\W*", name, re.IGNORECASE):
+        return None  # "n/a" is not Namibia
+    return _english().get(_key(name)) or _translated().get(_key(name))
+
+
+def iso3_codes(labels: Iterable[Any]) -> dict[Any, str | None]:
+    """The code of each distinct label, or None."""
+    codes = {label: _look_up(label) for label in dict.fromkeys(labels)}
+    # Publishers call either country "Congo": it is the one that is not named in full beside it.
+    unnamed = _CONGOS - set(codes.values())
+    if len(unnamed) == 1:
+        for label in codes:
+            if isinstance(label, str) and _key(label) in ("congo", "kongo"):
+                codes[label] = next(iter(unnamed))
+    return codes
+
+
+def is_aggregate(label: Any) -> bool:
+    """Whether a label names a group of countries, such as World, EA19 or High income."""
+    if not isinstance(label, str):
+        return False
+    found = AGGREGATE_CODE.fullmatch(label.upper()) or AGGREGATE_NAME.search(
+        " ".join(_words(label))
+    )
+    return found is not None and _look_up(label) is None
+
+
+def are_countries(labels: Iterable[Any]) -> bool:
+    """Whether these are countries, and not firms or states with a few look-alike codes."""
+    codes = iso3_codes(label for label in labels if not is_aggregate(label))
+    return bool(codes) and 3 * sum(code is not None for code in codes.values()) >= 2 * len(codes)
+
+
+def match_countries(labels: Iterable[Any]) -> pd.Series:
+    """Find the ISO 3166 alpha-3 code of each country name or code.
+
+    Letter case, accents, punctuation and word order do not matter. A label must otherwise be a
+    known spelling: nothing is matched by resemblance. Aggregates and numeric codes never match.
+
+    Parameters
+    ----------
+    labels : iterable
+        Names in English, German, French or Spanish, ISO codes of two or three letters,
+        Eurostat's EL and UK, or old World Bank codes such as ROM and ZAR. A bare "Congo" matches
+        only when the other Congo is named in full among the labels.
+
+    Returns
+    -------
+    Series
+        The code of each distinct label, indexed by label, and missing where there is none.
+
+    Examples
+    --------
+    >>> match_countries(["EL", "Korea, Rep.", "NA", "World"]).dropna().to_dict()
+    {'EL': 'GRC', 'Korea, Rep.': 'KOR', 'NA': 'NAM'}
+    """
+    codes = iso3_codes([labels] if isinstance(labels, str) else labels)
+    index = pd.Index(list(codes), dtype=object, name="label", tupleize_cols=False)
+    return pd.Series(list(codes.values()), index=index, dtype=object, name="iso3")

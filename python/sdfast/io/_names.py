@@ -1,0 +1,85 @@
+"""What the names in a header mean, whatever their letter case and spacing."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sdfast._checks import check_columns, listing
+from sdfast.errors import InputError
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Each list is in order of preference, and holds names as `key` spells them.
+ENTITY_CODES = _words(
+    "iso3 iso3c isocode iso countryiso3code countrycode countryid wbcode iso2 iso2c geocodes geo "
+    "refarea weocountrycode ccode"
+)
+ENTITY_NAMES = _words(
+    "country entity countryname countries economy sovereign geolabels geotime referencearea "
+    "geopoliticalentityreporting countryterritory location nation pays pais paese staat"
+)
+OTHER_ENTITIES = _words("entityid id issuer firm company ticker school state code name region land")
+TIMES = _words(
+    "timeperiod period date quarter month yearquarter yearmonth yyyymm yyyymmdd time timegeo "
+    "timecode year yr wave periode periodo datum fecha jahr annee ano anno t"
+)
+SERIES_CODES = _words("seriescode indicatorcode weosubjectcode indicatorid seriesid subjectcode")
+SERIES_NAMES = _words("seriesname indicatorname subjectdescriptor indicator series variable")
+DIMENSIONS = _words(
+    "unit units unitmeasure unitofmeasure unitmult scale sex age sadj sector naitem measure "
+    "transformation typeoftransformation counterpartcountryname"
+)
+VALUES = _words("obsvalue value values valeur wert valor")
+DATASETS = _words("dataflow structureid")
+
+_REMARK = re.compile(
+    r"(.*(specific|subject|foot|source))?notes?|comments?|remarks?|sources?|(obs)?flags?|"
+    r"(obs|conf)?status|(observation|confidentiality)status.*|lastupdated?|estimatesstartafter|"
+    r"decimals?|structure(name)?|action|baseyear|observationvalue|attribute"
+)
+ENTITIES = ENTITY_CODES + ENTITY_NAMES + OTHER_ENTITIES
+
+
+def key(name: object) -> str:
+    """The letters and digits of a name, in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", str(name)).casefold()
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def loose(name: object) -> str:
+    """A name without its letter case and spacing. Signs stay, as BB+ is not BB-."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", text)
+
+
+def is_remark(name: str) -> bool:
+    """Whether a column of this name comments on the data: flags, notes, dates of update."""
+    return _REMARK.fullmatch(key(name)) is not None
+
+
+def named(names: Sequence[str], meanings: Iterable[str]) -> list[int]:
+    """The positions of the names that are among `meanings`, the preferred first."""
+    keys = [key(name) for name in names]
+    return [at for meaning in meanings for at, found in enumerate(keys) if found == meaning]
+
+
+def matches(wanted: object, names: Sequence[Any]) -> list[int]:
+    """The positions of `wanted`: as it is spelled, or else in another case or spacing."""
+    exact = [at for at, name in enumerate(names) if name == wanted]
+    spelling = loose(wanted)
+    return exact or [at for at, name in enumerate(names) if loose(name) == spelling]
+
+
+def find(argument: str, wanted: object, names: Sequence[str]) -> int:
+    """The position of the one column that the user means."""
+    found = matches(wanted, names)
+    if not found:
+        check_columns(argument, [wanted], names)
+    if len(found) > 1:
+        choices = listing(repr(names[at]) for at in found)
+        raise InputError(f"{argument} names {wanted!r}, which fits several columns: {choices}.")
+    return found[0]

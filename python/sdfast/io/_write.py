@@ -1,0 +1,208 @@
+"""Tables out, as CSV, a workbook and LaTeX. Text stays text in all three."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, check_integer
+from sdfast._files import StrPath, replacing
+from sdfast.errors import InputError
+
+_Cell = str | bool | int | float | None
+_Rows = list[list[_Cell]]
+
+_FORMATS = ("csv", "xlsx", "tex")
+_SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+_LATEX = str.maketrans(
+    {sign: "\\" + sign for sign in "&%$#_{}"}
+    # After the \\ that ends a row, a bare [ or * would be taken as its argument.
+    | {sign: "{" + sign + "}" for sign in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        "−": "$-$",
+        "σ": r"$\sigma$",
+        "ρ": r"$\rho$",
+    }
+)
+
+
+def _cell(value: Any) -> _Cell:
+    if isinstance(value, (bool, np.bool_)):
+        return bool(value)
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return None if math.isnan(value) else float(value)
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, tuple):
+        value = " ".join(str(part) for part in value if part != "")
+    elif isinstance(value, pd.Timestamp):
+        value = str(value).removesuffix(" 00:00:00")
+    return _UNPRINTABLE.sub(" ", str(value))
+
+
+def _rows(name: str, table: Any) -> _Rows:
+    """The header and the body, with the index as the leading columns."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame("value" if table.name is None else table.name)
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"The table {name!r} is a {type(table).__name__}, not a DataFrame.")
+    index = table.index
+    counts_rows = index.name is None and index.equals(pd.RangeIndex(len(index)))
+    levels = [] if counts_rows else [index.get_level_values(at) for at in range(index.nlevels)]
+    header = [*(level.name for level in levels), *table.columns]
+    body = zip(*levels, *(column for _, column in table.items()), strict=True)
+    return [[_cell(value) for value in row] for row in (header, *body)]
+
+
+def _safe_names(names: Iterable[Any], longest: int) -> list[str]:
+    """Names that are legal for files and sheets, and distinct in any letter case."""
+    taken: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^\w\-. ]+", "_", str(name))[:longest].strip(". ") or "table"
+        safe, copy = stem, 1
+        while safe.casefold() in taken:
+            copy += 1
+            safe = f"{stem[: longest - len(str(copy)) - 1]}_{copy}"
+        taken[safe.casefold()] = safe
+    return list(taken.values())
+
+
+def _inert(cell: _Cell) -> _Cell:
+    """Mark text that a spreadsheet would run as a formula, as spreadsheets themselves do."""
+    if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell):
+        return cell if re.fullmatch(r"[-+]?[\d.]*(e[-+]?\d+)?\**", cell) else "'" + cell
+    return cell
+
+
+def _write_csv(path: Path, rows: _Rows) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+
+
+def _latex(cell: _Cell, decimals: int) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, (str, bool)):
+        return re.sub("-(?=-)", "-{}", str(cell).translate(_LATEX))
+    if math.isinf(cell):
+        return r"$\infty$" if cell > 0 else r"$-\infty$"
+    return (str(cell) if isinstance(cell, int) else f"{cell:z.{decimals}f}").replace("-", "$-$")
+
+
+def _write_latex(path: Path, rows: _Rows, decimals: int) -> None:
+    columns = zip(*rows, strict=True)
+    alignment = "".join("l" if any(isinstance(c, str) for c in col[1:]) else "r" for col in columns)
+    header, *body = [" & ".join(_latex(cell, decimals) for cell in row) + r" \\" for row in rows]
+    # Without the braces, a row that starts with ( would be an argument of the rule above it.
+    body = ["{}" + line if line.startswith("(") else line for line in body]
+    top = [rf"\begin{{tabular}}{{{alignment or 'l'}}}", r"\toprule", header, r"\midrule"]
+    path.write_text("\n".join([*top, *body, r"\bottomrule", "\\end{tabular}\n"]), encoding="utf-8")
+
+
+def _write_workbook(path: Path, tables: dict[str, _Rows]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, (name, rows) in zip(_safe_names(tables, _SHEET_NAME), tables.items(), strict=True):
+        if len(rows) > _SHEET_ROWS or len(rows[0]) > _SHEET_COLUMNS:
+            raise InputError(f"The table {name!r} is too large for a workbook. Write it as CSV.")
+        sheet = book.create_sheet(title)
+        for down, row in enumerate(rows, 1):
+            for across, value in enumerate(row, 1):
+                infinite = isinstance(value, float) and math.isinf(value)
+                cell = sheet.cell(down, across, str(value) if infinite else value)
+                if isinstance(cell.value, str):
+                    cell.data_type = "s"
+                    if _inert(cell.value) != cell.value:
+                        cell.quotePrefix = True
+        for across, column in enumerate(zip(*rows, strict=True), 1):
+            longest = max((len(cell) for cell in column if isinstance(cell, str)), default=0)
+            sheet.column_dimensions[get_column_letter(across)].width = min(max(longest + 2, 12), 50)
+            sheet.cell(1, across).font = Font(bold=True)
+        sheet.freeze_panes = "A2"
+    book.save(path)
+
+
+def write_tables(
+    tables: Mapping[str, pd.DataFrame | pd.Series],
+    folder: StrPath,
+    *,
+    formats: Iterable[str] = _FORMATS,
+    workbook: str = "tables",
+    decimals: int = 4,
+) -> list[Path]:
+    """Write tables into a folder. No file is replaced until all have been written.
+
+    Parameters
+    ----------
+    tables : mapping
+        A DataFrame or Series for each name. The index is written unless it only counts the rows.
+    folder : path
+        Made if it does not exist.
+    formats : iterable of {"csv", "xlsx", "tex"}
+        CSV and LaTeX give one file a table, and "xlsx" one workbook with a sheet for each.
+    workbook : str
+        The name of that workbook, without ".xlsx".
+    decimals : int
+        The decimal places in LaTeX. The other formats are not rounded.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in write_tables({"weights": pd.Series({"debt": 1.0})}, folder)]
+    ['weights.csv', 'weights.tex', 'tables.xlsx']
+    """
+    listed = [formats] if isinstance(formats, str) else formats
+    wanted = {check_choice("formats", name, _FORMATS) for name in listed}
+    decimals = check_integer("decimals", decimals, 0, 17)
+    if not isinstance(tables, Mapping):
+        raise InputError("tables must map names to DataFrames, such as {'weights': frame}.")
+    contents = {name: _rows(name, table) for name, table in tables.items()}
+    folder = Path(folder).expanduser()
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the tables.")
+    folder.mkdir(parents=True, exist_ok=True)
+
+    written = []
+    with ExitStack() as staged:
+
+        def scratch(name: str) -> Path:
+            if (folder / name).is_dir():
+                raise InputError(f"{folder / name} is a folder, so the table cannot be written.")
+            written.append(folder / name)
+            return staged.enter_context(replacing(folder / name))
+
+        for stem, rows in zip(_safe_names(contents, 60), contents.values(), strict=True):
+            if "csv" in wanted:
+                _write_csv(scratch(f"{stem}.csv"), rows)
+            if "tex" in wanted:
+                _write_latex(scratch(f"{stem}.tex"), rows, decimals)
+        if "xlsx" in wanted and contents:
+            _write_workbook(scratch(f"{_safe_names([workbook], 60)[0]}.xlsx"), contents)
+    return written
