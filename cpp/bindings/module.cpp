@@ -6,9 +6,11 @@ void bind_first_order(pybind11::module_ module);
 void bind_higher_order(pybind11::module_ module);
 void bind_pairwise(pybind11::module_ module);
 void bind_probit(pybind11::module_ module);
+void bind_resampling(pybind11::module_ module);
 }  // namespace sdfast::bindings
 
 PYBIND11_MODULE(_core, module) {
   using namespace sdfast::bindings;
   bind_budget(module);
+  bind_resampling(module.def_submodule("resampling"));
 }

@@ -57,6 +57,14 @@ def check_positive(name: str, value: Any, *, allow_infinite: bool = False) -> fl
     raise InputError(f"{name} must be a number above 0, not {value!r}.")
 
 
+def check_shares(name: str, value: Any) -> list[float]:
+    """Return one number or several as a list, if each lies strictly between 0 and 1."""
+    shares = list(value) if isinstance(value, Iterable) else [value]
+    if shares and all(isinstance(share, Real) and 0 < float(share) < 1 for share in shares):
+        return [float(share) for share in shares]
+    raise InputError(f"{name} must lie between 0 and 1, as 0.05 does for 5%, not {value!r}.")
+
+
 def check_columns(name: str, wanted: Iterable[Any], columns: Iterable[Any]) -> None:
     """Refuse any of `wanted` that is not among `columns`, suggesting the nearest name."""
     known = list(columns)

@@ -4,7 +4,7 @@ import html
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,10 @@ class Result(ABC):
     @abstractmethod
     def _content(self) -> Mapping[str, Any]:
         """The fields to export. Arrays and pandas objects may stay as they are."""
+
+    def _named(self, names: Iterable[str]) -> dict[str, Any]:
+        """The public attributes among `names`."""
+        return {name: getattr(self, name) for name in names if not name.startswith("_")}
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain Python values, with the version of this layout."""

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 
+from sdfast._core import first_order as first_order
+from sdfast._core import resampling as resampling
+
 class Budget:
     def __init__(
         self, work: float = ..., seconds: float = ..., poll: Callable[[], None] | None = None

@@ -1,0 +1,64 @@
+"""Fixtures that time a job beside its baseline and collect the table of results."""
+
+import statistics
+import time
+
+import pytest
+
+from tests.conftest import shared  # noqa: F401
+
+
+def seconds(job, rounds=5, patience=2.0):
+    """The median time of `job`, repeated only while that is cheap."""
+    times = []
+    while len(times) < rounds and sum(times) < patience:
+        started = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+@pytest.fixture
+def record(request):
+    """Add a row to the table. A missed target is reported there, and fails nothing."""
+
+    def add(*, job, figure, target, met, baseline=None, ours=None, theirs=None):
+        row = {"job": job, "baseline": baseline, "ours": ours, "theirs": theirs}
+        row |= {"figure": figure, "target": target, "met": None if met is None else bool(met)}
+        request.node.user_properties.append(("row", row))
+
+    return add
+
+
+@pytest.fixture
+def compare(benchmark, record):
+    """Time `ours` against `theirs`, a call or seconds measured in this run, and record the ratio."""
+
+    def run(*, job, baseline, target, ours, theirs):
+        theirs = seconds(theirs) if callable(theirs) else theirs
+        # The first call also loads modules, so it only sets the number of rounds.
+        rounds = max(1, min(25, int(3 / seconds(ours, rounds=1))))
+        result = benchmark.pedantic(ours, rounds=rounds)
+        median = benchmark.stats.stats.median
+        ratio = theirs / median
+        record(
+            job=job,
+            baseline=baseline,
+            ours=median,
+            theirs=theirs,
+            figure=f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×",
+            target=f"{target:,g}×",
+            met=ratio >= target,
+        )
+        return result
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    for report in terminalreporter.stats.get("passed", []):
+        for _, row in report.user_properties:
+            verdict = {True: "met", False: "MISSED", None: ""}[row["met"]]
+            terminalreporter.write_line(
+                f"{row['job']}: {row['figure']} ({row['target']}) {verdict}"
+            )

@@ -1,0 +1,182 @@
+"""The test of stochastic dominance efficiency."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sdfast._checks import check_choice, check_integer, check_positive, warn
+from sdfast._files import StrPath
+from sdfast.dominance._bootstrap import Source, reaching, run_replications
+from sdfast.dominance._checkpoint import Checkpoint
+from sdfast.dominance._engine import Supremum, engine_for
+from sdfast.dominance._problem import Problem
+from sdfast.dominance._resampling import (
+    MAX_REPLICATIONS,
+    SCHEMES,
+    Scheme,
+    as_resamples,
+    as_scheme,
+    as_seed,
+)
+from sdfast.dominance._results import SDETest
+from sdfast.dominance._runner import Runner, Task
+from sdfast.errors import InputError, NotProvedWarning
+
+_STATISTIC_WORK = 6e10
+
+
+def sde_test(
+    data: Any,
+    benchmark: Any = None,
+    *,
+    order: int = 1,
+    direction: str = "riskiest",
+    min_weight: Any = 0.0,
+    replications: int = 1000,
+    scheme: str = "block",
+    block_size: int = 10,
+    resamples: Any = None,
+    seed: int | None = None,
+    distribution: bool = False,
+    solver: str = "auto",
+    n_jobs: int | None = -1,
+    budget: float = 1.0,
+    time_limit: float | None = None,
+    checkpoint: StrPath | None = None,
+    progress: bool | None = None,
+) -> SDETest:
+    """Test whether any weighting of the columns is riskier than the benchmark at some level.
+
+    The null hypothesis is that none is: the benchmark is stochastic dominance efficient.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        T rows by n indicators, higher meaning riskier. Used as given, with no missing values.
+    benchmark : mapping, array or column name, optional
+        The weights under test (τ), equal by default. Columns that a mapping omits get 0.
+    order : int
+        The order of dominance (j).
+    direction : {"riskiest", "least_risky"}
+        Whether to seek weights that raise the scores or that lower them.
+    min_weight : float, mapping or array
+        The least weight of each column. The benchmark must satisfy it.
+    replications : int
+        Bootstrap replications; 0 gives the statistic alone.
+    scheme : {"block", "circular", "stationary", "iid", "entity", "time"}
+        How rows are drawn. The last two need an (entity, time) index.
+    block_size : int
+        Rows in a block; their mean for "stationary", and periods for "time".
+    resamples : array, optional
+        Your own R × T draw counts, in place of `replications`, `scheme` and `block_size`.
+    seed : int, optional
+        By default a fresh one, which the result reports.
+    distribution : bool
+        Also solve each replication in full, for the bootstrap distribution and critical
+        values. That is far more work than a p-value.
+    solver : {"auto", "search", "highs"}
+        The search over weights, the HiGHS programmes, or the two combined.
+    n_jobs : int
+        Workers, as in joblib. Their number does not change the result.
+    budget : float
+        A multiple of the default amount of work; `math.inf` never gives up.
+    time_limit : float, optional
+        Seconds after which to stop and report bounds.
+    checkpoint : path, optional
+        A file that keeps finished work. The same call resumes from it.
+    progress : bool, optional
+        Show progress bars. By default they appear for long work in a terminal or notebook.
+
+    Returns
+    -------
+    SDETest
+        Where a proof is incomplete it has `exact=False` and bounds, and a warning is issued.
+
+    Examples
+    --------
+    >>> data = [[0.9, 0.1], [0.8, 0.3], [0.7, 0.2], [0.6, 0.4]]
+    >>> test = sde_test(data, replications=0)
+    >>> test.statistic, test.exact
+    (2.0, True)
+    """
+    check_integer("replications", replications, 0, MAX_REPLICATIONS)
+    check_choice("scheme", scheme, SCHEMES)
+    check_integer("block_size", block_size, 1)
+    budget = check_positive("budget", budget, allow_infinite=True)
+    problem = Problem(
+        data, benchmark, order=order, direction=direction, min_weight=min_weight, solver=solver
+    )
+    settings = {"job": "sde_test", "budget": budget, "distribution": bool(distribution)}
+    draws: Scheme | np.ndarray | None = None
+    if resamples is not None:
+        draws = settings["resamples"] = as_resamples(resamples, problem.nobs)
+        replications = len(draws)
+    elif replications:
+        draws = as_scheme(scheme, block_size, problem.sample.rows)
+        settings.update(scheme=scheme, block_size=draws.block_size, row_labels=draws.unit_of_row)
+    elif distribution:
+        raise InputError("distribution=True needs replications above 0.")
+    store = Checkpoint(checkpoint, {**settings, **problem.identity(), "replications": replications})
+    used_seed = as_seed(seed)
+    if isinstance(draws, Scheme):
+        used_seed = store.adopt_seed(used_seed, chosen=seed is not None)
+    runner = Runner(n_jobs=n_jobs, progress=progress, time_limit=time_limit, checkpoint=store)
+    engine = engine_for(problem)
+
+    task = Task("statistic", 1, engine.statistic, budget * _STATISTIC_WORK)
+    (outcome,) = runner.run("statistic", [task], time_share=0.5 if replications else 1.0)
+    low, high, level, weights = outcome.arrays
+    gap = Supremum(float(low), float(high), float(level), weights)
+    unit = problem.unit / math.sqrt(problem.nobs)
+
+    pvalue_bounds, replicated = (math.nan, math.nan), None
+    if draws is not None:
+        lows, highs = run_replications(
+            engine,
+            _source(draws, used_seed),
+            replications,
+            None if distribution else gap,
+            runner,
+            budget,
+        )
+        pvalue_bounds = (
+            float(reaching(lows, gap.high, engine.tolerance).mean()),
+            float(reaching(highs, gap.low, engine.tolerance).mean()),
+        )
+        if distribution:
+            replicated = np.column_stack([lows, highs]) * unit
+    if isinstance(draws, Scheme) and draws.never_varies and gap.low > 0:
+        warn(
+            f"scheme={scheme!r} has a single block to draw, so every resample is the sample itself "
+            "and the p-value means nothing. Use a shorter block or another scheme."
+        )
+
+    result = SDETest(
+        statistic_bounds=(gap.low * unit, gap.high * unit),
+        weights=problem.labelled(problem.weights(gap.weights), "weight"),
+        level=float(problem.level(gap.level)),
+        pvalue_bounds=pvalue_bounds,
+        benchmark=problem.labelled(problem.given_benchmark, "benchmark"),
+        order=problem.order,
+        direction=problem.direction,
+        nobs=problem.nobs,
+        replications=int(replications),
+        scheme=scheme if isinstance(draws, Scheme) else None,
+        block_size=draws.block_size if isinstance(draws, Scheme) else None,
+        seed=used_seed if isinstance(draws, Scheme) or seed is not None else None,
+        solver=problem.solver,
+        _replicated=replicated,
+        _timed_out=runner.timed_out,
+    )
+    if not result.exact:
+        warn(result._why_not_exact(), NotProvedWarning)
+    return result
+
+
+def _source(draws: Scheme | np.ndarray, seed: int) -> Source:
+    """Workers draw their own counts, or are sent only their rows of the user's."""
+    if isinstance(draws, Scheme):
+        return lambda numbers: partial(draws.counts, seed, numbers)
+    return lambda numbers: partial(np.asarray, draws[numbers])

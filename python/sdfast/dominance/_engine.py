@@ -1,0 +1,74 @@
+"""What a solver of one order offers to `sde_test` and `dominating_weights`.
+
+An engine works on a `Problem`'s scaled values, and speaks in sums over rows: T·J_j, which at
+order 1 is a count. It holds plain arrays only, so that it can be sent to a worker.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sdfast._core import Budget
+from sdfast.dominance._problem import Problem
+
+
+class Supremum(NamedTuple):
+    """Bounds on the largest gap, equal when proved, and where `low` is reached."""
+
+    low: float
+    high: float
+    level: float
+    weights: np.ndarray
+
+
+class LevelAnswers(NamedTuple):
+    """For each level asked: the least sum found, a bound (equal when proved) and the weights."""
+
+    found: np.ndarray
+    bound: np.ndarray
+    weights: np.ndarray
+    weights_proved: np.ndarray
+
+
+class Engine(Protocol):
+    """The three jobs of a solver. Each returns valid bounds whenever its budget ends."""
+
+    @property
+    def levels(self) -> np.ndarray:
+        """The benchmark's T scores, rising."""
+
+    @property
+    def tolerance(self) -> float:
+        """Sums that differ by no more than this are equal."""
+
+    def benchmark_sums(self) -> np.ndarray:
+        """The benchmark's own sum at each of `levels`."""
+
+    def statistic(self, budget: Budget) -> Supremum:
+        """The largest gap over levels and weights."""
+
+    def solve_levels(
+        self, positions: np.ndarray, earlier: LevelAnswers | None, budget: Budget
+    ) -> LevelAnswers:
+        """Answer `levels[positions]`, doing no worse than an `earlier` answer to the same."""
+
+    def replications(
+        self, counts: np.ndarray, statistic: Supremum | None, budget: Budget
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Bounds on the recentred gap for each row of draw `counts`.
+
+        Given a `statistic`, work on a replication ends once its gap is known to reach
+        `statistic.high - tolerance` or to stay below `statistic.low - tolerance`. Given None,
+        the bounds are closed, and are equal when proved.
+        """
+
+
+def engine_for(problem: Problem) -> Engine:
+    """The solver for the problem's order."""
+    from sdfast.dominance._first_order import FirstOrder
+
+    if problem.order == 1:
+        return FirstOrder(problem)
+    from sdfast.dominance._higher_order import HigherOrder
+
+    return HigherOrder(problem)

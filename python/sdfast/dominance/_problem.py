@@ -1,0 +1,106 @@
+"""The user's question in the one form that the core solves, and the way back."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, check_integer
+from sdfast.dominance._inputs import as_benchmark, as_min_weight, as_sample
+from sdfast.errors import InputError
+
+DIRECTIONS = ("riskiest", "least_risky")
+SOLVERS = ("auto", "search", "highs")
+MAX_ORDER = 10
+
+
+class Problem:
+    """Find the riskiest weighting of `values`, which lie in [0, 1], on the whole simplex.
+
+    The least risky weighting is the riskiest one of the negated data. With minimum weights m,
+    any allowed weighting is m + (1 − Σm)·μ for some μ on the simplex, so each column is
+    replaced by the scores of the corner of that smaller simplex. Identical columns are merged,
+    and the columns are put in an order that depends on their values alone.
+    """
+
+    def __init__(
+        self, data: Any, benchmark: Any, *, order: int, direction: str, min_weight: Any, solver: str
+    ) -> None:
+        self.order = check_integer("order", order, 1, MAX_ORDER)
+        self.direction = check_choice("direction", direction, DIRECTIONS)
+        self.solver = check_choice("solver", solver, SOLVERS)
+        self.sample = as_sample(data)
+        self.nobs = len(self.sample.values)
+        self.given_benchmark = as_benchmark(benchmark, self.sample.columns)
+        self.min_weight = as_min_weight(min_weight, self.given_benchmark, self.sample.columns)
+
+        self._sign = 1.0 if direction == "riskiest" else -1.0
+        signed = self._sign * self.sample.values
+        self._origin = float(signed.min())
+        self._range = float(signed.max()) - self._origin or 1.0
+        self.unit = _unit(self._range, self.order)
+        scaled = (signed - self._origin) / self._range
+
+        free = self.given_benchmark - self.min_weight
+        self._free = float(free.sum())
+        if self.min_weight.any():
+            # Summed in sorted order, so that the order of the columns cannot show in the rounding.
+            fixed = np.sort(scaled * self.min_weight, axis=1).sum(axis=1, keepdims=True)
+            scaled = np.minimum(fixed + self._free * scaled, 1.0)
+        kept, self._merged_into = _distinct_columns(scaled)
+        self.values = np.ascontiguousarray(scaled[:, kept])
+        merged = np.bincount(self._merged_into, weights=free)
+        self.benchmark = merged / self._free if self._free > 0 else np.ones(1)
+
+    def weights(self, found: np.ndarray) -> np.ndarray:
+        """The user's weights for weights `found` on `values`; identical columns share equally."""
+        copies = np.bincount(self._merged_into)
+        return self.min_weight + self._free * (found / copies)[..., self._merged_into]
+
+    def labelled(self, weights: np.ndarray, name: str) -> pd.Series:
+        """`weights` under the names of the user's columns."""
+        return pd.Series(weights, index=self.sample.columns, name=name)
+
+    def level(self, level: Any) -> Any:
+        """A level, or an array of them, in the data's own units."""
+        return self._sign * (self._origin + self._range * level)
+
+    def identity(self) -> dict[str, Any]:
+        """All that the answer depends on, for a checkpoint to compare."""
+        return {
+            "data": self.sample.values,
+            "benchmark": self.given_benchmark,
+            "min_weight": self.min_weight,
+            "order": self.order,
+            "direction": self.direction,
+            "solver": self.solver,
+        }
+
+
+def _unit(spread: float, order: int) -> float:
+    """What J_j on the scaled data is multiplied by to give it in the data's units."""
+    if not math.isfinite(spread) or abs(math.log10(spread)) * (order - 1) > 290:
+        raise InputError(
+            f"the data's range, {spread:.3g}, is too extreme for order {order}. Rescale the data."
+        )
+    return spread ** (order - 1)
+
+
+def _distinct_columns(values: np.ndarray) -> tuple[list[int], np.ndarray]:
+    """One column for each set of identical ones, in canonical order, and where each went."""
+    columns = np.ascontiguousarray(values.T)
+    # Big-endian bytes of non-negative numbers compare as the numbers do.
+    keys = [column.astype(">f8").tobytes() for column in np.sort(columns + 0.0, axis=1)]
+    kept: list[int] = []
+    merged_into = np.empty(len(columns), dtype=np.intp)
+    for j in sorted(range(len(columns)), key=keys.__getitem__, reverse=True):
+        twins = (
+            place
+            for place, other in enumerate(kept)
+            if keys[other] == keys[j] and np.array_equal(columns[other], columns[j])
+        )
+        merged_into[j] = next(twins, len(kept))
+        if merged_into[j] == len(kept):
+            kept.append(j)
+    return kept, merged_into

@@ -1,0 +1,227 @@
+"""The results of `sde_test` and `dominating_weights`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_shares
+from sdfast._result import Result
+from sdfast.errors import InputError
+
+
+def _span(bounds: tuple[float, float], digits: str) -> str:
+    low, high = bounds
+    if low == high:
+        return f"{low:{digits}}"
+    return f"between {low:{digits}} and {high:{digits}}"
+
+
+def _stopped(timed_out: bool, what: str) -> str:
+    cause, option = ("time limit", "time_limit") if timed_out else ("work budget", "budget")
+    return f"Not proved within the {cause}: {what}. Raise {option} to narrow the bounds."
+
+
+def _weights_table(weights: pd.Series, benchmark: pd.Series) -> str:
+    table = pd.DataFrame({"weight": weights, "benchmark": benchmark})
+    return table.rename_axis(None).to_string(float_format="{:.4f}".format)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SDETest(Result):
+    """A test of stochastic dominance efficiency.
+
+    Attributes
+    ----------
+    statistic_bounds, pvalue_bounds : tuple of float
+        (low, high), equal when proved. With no replications the p-value's are NaN.
+    weights : Series
+        Weights that reach `statistic`.
+    level : float
+        The level (z) at which they reach it, in the data's units.
+    benchmark, order, direction, nobs, replications, scheme, block_size, seed, solver
+        What was run. `scheme` and `block_size` are None where sdfast drew no resamples.
+    """
+
+    statistic_bounds: tuple[float, float]
+    pvalue_bounds: tuple[float, float]
+    weights: pd.Series
+    level: float
+    benchmark: pd.Series
+    order: int
+    direction: str
+    nobs: int
+    replications: int
+    scheme: str | None
+    block_size: int | None
+    seed: int | None
+    solver: str
+    _replicated: np.ndarray | None
+    _timed_out: bool
+
+    @property
+    def statistic(self) -> float:
+        """The largest scaled gap found (S_j): the lower of `statistic_bounds`."""
+        return self.statistic_bounds[0]
+
+    @property
+    def pvalue(self) -> float:
+        """The share of replications that reach the statistic: the upper of `pvalue_bounds`."""
+        return self.pvalue_bounds[1]
+
+    @property
+    def exact(self) -> bool:
+        """Whether all that was asked for is proved."""
+        return not self._open_parts()
+
+    @property
+    def distribution(self) -> pd.DataFrame | None:
+        """Each replication's statistic as `low` and `high`; None unless it was asked for."""
+        if self._replicated is None:
+            return None
+        index = pd.RangeIndex(self.replications, name="replication")
+        return pd.DataFrame(self._replicated, index, ["low", "high"], copy=True)
+
+    def critical_values(self, alpha: float | Sequence[float] = (0.1, 0.05, 0.01)) -> pd.DataFrame:
+        """Bounds `low` and `high` on the critical value at each significance level `alpha`.
+
+        The p-value is at most `alpha` exactly when the statistic exceeds the critical value.
+        """
+        if self._replicated is None:
+            raise InputError("critical values need a test run with distribution=True.")
+        alphas = check_shares("alpha", alpha)
+        shares = np.arange(self.replications) / self.replications
+        allowed = np.searchsorted(shares, alphas, side="right") - 1
+        falling = np.sort(self._replicated, axis=0)[::-1]
+        return pd.DataFrame(falling[allowed], pd.Index(alphas, name="alpha"), ["low", "high"])
+
+    def summary(self) -> str:
+        """The hypothesis, the statistic, the p-value and the state of their proof."""
+        rival = "riskier" if self.direction == "riskiest" else "less risky"
+        lines = [
+            f"Stochastic dominance efficiency test, order {self.order}",
+            f"Null: no weighting is {rival} than the benchmark at any level",
+            f"Sample     {self.nobs} rows, {len(self.weights)} indicators",
+            f"Statistic  {_span(self.statistic_bounds, '.6g')}, reached at level {self.level:.6g}",
+        ]
+        if self.replications:
+            drawn = f"{self.scheme} bootstrap, seed {self.seed}" if self.scheme else "own resamples"
+            lines.append(
+                f"p-value    {_span(self.pvalue_bounds, '.4f')} "
+                f"({self.replications:,} replications, {drawn})"
+            )
+        if self._replicated is not None:
+            for alpha, low, high in self.critical_values().itertuples():
+                lines.append(f"Critical   {_span((low, high), '.6g')} at {alpha:.0%}")
+        lines.append("Proved     yes" if self.exact else self._why_not_exact())
+        return "\n".join(lines)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The statistic and the p-value, each with its bounds."""
+        return pd.DataFrame(
+            [(self.statistic, *self.statistic_bounds), (self.pvalue, *self.pvalue_bounds)],
+            pd.Index(["statistic", "pvalue"], name="quantity"),
+            ["value", "low", "high"],
+        )
+
+    def _open_parts(self) -> list[str]:
+        parts = []
+        if self.statistic_bounds[0] < self.statistic_bounds[1]:
+            parts.append(f"the statistic is {_span(self.statistic_bounds, '.6g')}")
+        if not math.isnan(self.pvalue) and self.pvalue_bounds[0] < self.pvalue_bounds[1]:
+            parts.append(f"the p-value is {_span(self.pvalue_bounds, '.4g')}")
+        if self._replicated is not None and (left := np.count_nonzero(np.diff(self._replicated))):
+            parts.append(f"{left} of {self.replications} replications have only bounds")
+        return parts
+
+    def _why_not_exact(self) -> str:
+        return _stopped(self._timed_out, "; ".join(self._open_parts()))
+
+    def _content(self) -> dict[str, Any]:
+        names = ["statistic", "pvalue", "exact", *self.__dataclass_fields__]
+        if self._replicated is None:
+            return self._named(names)
+        return self._named([*names, "distribution"]) | {"critical_values": self.critical_values()}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DominatingWeights(Result):
+    """The best weights at each level of the benchmark.
+
+    Attributes
+    ----------
+    weights : Series
+        The mean of `schemes` over the dominating levels, or the benchmark if there are none.
+    levels : DataFrame
+        T rows by rising `level`: `benchmark_cdf`, `cdf` (the best found), `cdf_bound` (none is
+        lower), `dominates` and `proved` (`cdf` equals its bound). The three cdf columns hold
+        J_j, which at order 1 is the share of rows at or below the level. In the least risky
+        direction they look at the rows at or above it.
+    schemes : DataFrame
+        T × n: the weights that reach `cdf` at each level.
+    schemes_proved : Series
+        Whether those weights are also proved to have the widest margin.
+    benchmark, order, direction, solver
+        What was run.
+    """
+
+    weights: pd.Series
+    levels: pd.DataFrame
+    schemes: pd.DataFrame
+    schemes_proved: pd.Series
+    benchmark: pd.Series
+    order: int
+    direction: str
+    solver: str
+    _timed_out: bool
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows (T), and so of levels."""
+        return len(self.schemes_proved)
+
+    @property
+    def n_dominating(self) -> int:
+        """The number of levels at which the weights found beat the benchmark."""
+        return int(self.levels["dominates"].sum())
+
+    @property
+    def exact(self) -> bool:
+        """Whether every level and its weights are proved."""
+        return bool(self.schemes_proved.all())
+
+    def summary(self) -> str:
+        """The mean weights, the number of dominating levels and the state of their proof."""
+        return "\n".join(
+            [
+                f"{self.direction.replace('_', ' ').capitalize()} weights, order {self.order}",
+                f"Dominating levels  {self.n_dominating} of {self.nobs}",
+                "Proved             yes" if self.exact else self._why_not_exact(),
+                _weights_table(self.weights, self.benchmark),
+            ]
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """`levels` and `schemes` side by side, the latter as `weight[column]`."""
+        return self.levels.join(
+            self.schemes.set_axis([f"weight[{c}]" for c in self.schemes], axis=1)
+        )
+
+    def _why_not_exact(self) -> str:
+        levels = self.levels
+        widest = (levels["cdf"] - levels["cdf_bound"]).max()
+        parts = []
+        if open_levels := int((~levels["proved"]).sum()):
+            parts.append(
+                f"at {open_levels} of {self.nobs} levels cdf exceeds cdf_bound, by up to {widest:.3g}"
+            )
+        if open_margins := int((levels["proved"] & ~self.schemes_proved).sum()):
+            parts.append(f"at {open_margins} proved levels other weights may have a wider margin")
+        return _stopped(self._timed_out, "; ".join(parts))
+
+    def _content(self) -> dict[str, Any]:
+        content = self._named(["n_dominating", "nobs", "exact", *self.__dataclass_fields__])
+        return content | {"schemes_proved": self.schemes_proved.tolist()}

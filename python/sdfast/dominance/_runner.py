@@ -1,0 +1,140 @@
+"""Running a job's tasks through joblib, with budgets, a checkpoint, progress and Ctrl-C.
+
+A job is cut into tasks, and its work shared among them, by the problem alone. Workers only
+decide where a task runs, so their number cannot change a result.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from joblib import Parallel, delayed
+
+from sdfast._checks import check_positive
+from sdfast._core import Budget
+from sdfast.dominance._checkpoint import Checkpoint
+from sdfast.errors import InputError
+
+_SECONDS_BEFORE_PROGRESS = 1.0
+
+
+class Task(NamedTuple):
+    """`solve(budget)` returns a tuple of arrays, for `size` items and with at most `work`."""
+
+    name: str
+    size: int
+    solve: Callable[[Budget], Sequence[Any]]
+    work: float = math.inf
+
+
+class Outcome(NamedTuple):
+    """What a task returned, and the work it took."""
+
+    arrays: Sequence[Any]
+    spent: float
+
+
+class _Stop:
+    """Tells the threads that share it to give up, as only the main one sees Ctrl-C."""
+
+    requested = False
+
+    def check(self) -> None:
+        if self.requested:
+            raise InterruptedError("the run was stopped")
+
+
+class Runner:
+    """Runs the stages of one job against one deadline."""
+
+    def __init__(
+        self,
+        *,
+        n_jobs: int | None,
+        progress: bool | None,
+        time_limit: float | None = None,
+        checkpoint: Checkpoint | None = None,
+    ) -> None:
+        if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+            raise InputError(
+                f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}."
+            )
+        if progress not in (None, True, False):
+            raise InputError(f"progress must be True, False or None, not {progress!r}.")
+        self._deadline = math.inf
+        if time_limit is not None:
+            seconds = check_positive("time_limit", time_limit, allow_infinite=True)
+            self._deadline = time.time() + seconds
+        self._n_jobs = n_jobs
+        self._progress = progress
+        self._checkpoint = checkpoint or Checkpoint(None, {})
+        self.timed_out = False
+
+    def run(self, label: str, tasks: Sequence[Task], *, time_share: float = 1.0) -> list[Outcome]:
+        """The outcomes of `tasks`, in their order, using up to `time_share` of the time left."""
+        outcomes = {}
+        for i, task in enumerate(tasks):
+            if (stored := self._checkpoint.get(task.name)) is not None:
+                outcomes[i] = Outcome(stored[1:], float(stored[0]))
+        waiting = [i for i in range(len(tasks)) if i not in outcomes]
+        # A task cut short by the clock cannot be repeated, so nothing built on it is kept either.
+        repeatable = not self.timed_out
+        now = time.time()
+        deadline = now + time_share * (self._deadline - now)
+        stop = _Stop()
+        with self._bar(label, tasks, sum(tasks[i].size for i in outcomes)) as advance:
+            if len(waiting) <= 1:
+                finished = (_execute(i, tasks[i], deadline, lambda: advance(0)) for i in waiting)
+            else:
+                parallel = Parallel(
+                    self._n_jobs, prefer="threads", batch_size=1, return_as="generator_unordered"
+                )
+                finished = parallel(
+                    delayed(_execute)(i, tasks[i], deadline, stop.check) for i in waiting
+                )
+            try:
+                for i, outcome, timed_out in finished:
+                    outcomes[i] = outcome
+                    self.timed_out |= timed_out
+                    if repeatable and not timed_out:
+                        self._checkpoint.put(tasks[i].name, [outcome.spent, *outcome.arrays])
+                    advance(tasks[i].size)
+            finally:
+                stop.requested = True
+                self._checkpoint.save()
+        return [outcomes[i] for i in range(len(tasks))]
+
+    @contextmanager
+    def _bar(self, label: str, tasks: Sequence[Task], done: int) -> Iterator[Callable[[int], Any]]:
+        if self._progress is False or (self._progress is None and not _someone_is_watching()):
+            yield lambda _: None
+            return
+        from tqdm import tqdm
+
+        with tqdm(
+            desc=label,
+            total=sum(task.size for task in tasks),
+            initial=done,
+            unit="",
+            miniters=0,
+            leave=bool(self._progress),
+            delay=0 if self._progress else _SECONDS_BEFORE_PROGRESS,
+        ) as bar:
+            yield bar.update
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _execute(
+    i: int, task: Task, deadline: float, poll: Callable[[], None]
+) -> tuple[int, Outcome, bool]:
+    poll()
+    budget = Budget(task.work, deadline - time.time(), poll)
+    arrays = task.solve(budget)
+    return i, Outcome(arrays, budget.spent), budget.timed_out

@@ -1,0 +1,143 @@
+"""The weights that dominate the benchmark, level by level."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_positive, warn
+from sdfast._files import StrPath
+from sdfast.dominance._checkpoint import Checkpoint
+from sdfast.dominance._engine import Engine, LevelAnswers, engine_for
+from sdfast.dominance._problem import Problem
+from sdfast.dominance._results import DominatingWeights
+from sdfast.dominance._runner import Runner, Task
+from sdfast.errors import NotProvedWarning
+
+_WORK_A_LEVEL = 1e8
+_LEAST_WORK = 6e10
+_MOST_TASKS = 32
+_LEAST_LEVELS_A_TASK = 32
+
+
+def dominating_weights(
+    data: Any,
+    benchmark: Any = None,
+    *,
+    order: int = 1,
+    direction: str = "riskiest",
+    min_weight: Any = 0.0,
+    solver: str = "auto",
+    n_jobs: int | None = -1,
+    budget: float = 1.0,
+    time_limit: float | None = None,
+    checkpoint: StrPath | None = None,
+    progress: bool | None = None,
+) -> DominatingWeights:
+    """Find the best weights at each of the benchmark's T levels, and their mean.
+
+    At order 1 the best weights leave the fewest rows at or below the level, and among those
+    clear it by the widest margin.
+
+    Parameters
+    ----------
+    data, benchmark, order, direction, min_weight
+        The problem, as in `sde_test`.
+    solver, n_jobs, budget, time_limit, checkpoint, progress
+        How to run, as in `sde_test`.
+
+    Returns
+    -------
+    DominatingWeights
+        Where a proof is incomplete it has `exact=False` and bounds, and a warning is issued.
+
+    Examples
+    --------
+    >>> data = pd.DataFrame({"debt": [0.9, 0.8, 0.7, 0.6], "growth": [0.1, 0.3, 0.2, 0.4]})
+    >>> found = dominating_weights(data)
+    >>> found.n_dominating, found.weights.to_dict()
+    (4, {'debt': 1.0, 'growth': 0.0})
+    """
+    budget = check_positive("budget", budget, allow_infinite=True)
+    problem = Problem(
+        data, benchmark, order=order, direction=direction, min_weight=min_weight, solver=solver
+    )
+    settings = {"job": "dominating_weights", "budget": budget, **problem.identity()}
+    store = Checkpoint(checkpoint, settings)
+    runner = Runner(n_jobs=n_jobs, progress=progress, time_limit=time_limit, checkpoint=store)
+    engine = engine_for(problem)
+    answers = _solve_all(engine, runner, budget * max(_LEAST_WORK, _WORK_A_LEVEL * problem.nobs))
+
+    # The least risky direction negates the data, so its levels come out falling.
+    rising = slice(None, None, 1 if problem.direction == "riskiest" else -1)
+    sums = engine.benchmark_sums()
+    levels = {
+        "level": problem.level(engine.levels),
+        "benchmark_cdf": sums * problem.unit / problem.nobs,
+        "cdf": answers.found * problem.unit / problem.nobs,
+        "cdf_bound": answers.bound * problem.unit / problem.nobs,
+        "dominates": answers.found < sums - engine.tolerance,
+        "proved": answers.bound >= answers.found,
+    }
+    schemes = problem.weights(answers.weights)
+    dominating = schemes[levels["dominates"]]
+    mean = dominating.mean(axis=0) if len(dominating) else problem.given_benchmark
+    result = DominatingWeights(
+        weights=problem.labelled(mean, "weight"),
+        levels=pd.DataFrame({name: column[rising] for name, column in levels.items()}),
+        schemes=pd.DataFrame(schemes[rising], columns=problem.sample.columns),
+        schemes_proved=pd.Series((answers.weights_proved & levels["proved"])[rising]),
+        benchmark=problem.labelled(problem.given_benchmark, "benchmark"),
+        order=problem.order,
+        direction=problem.direction,
+        solver=problem.solver,
+        _timed_out=runner.timed_out,
+    )
+    if not result.exact:
+        warn(result._why_not_exact(), NotProvedWarning)
+    return result
+
+
+def _solve_all(engine: Engine, runner: Runner, work: float) -> LevelAnswers:
+    """Share `work` among runs of neighbouring levels, then give what is left to the open ones."""
+    _, distinct, copies = np.unique(engine.levels, return_index=True, return_inverse=True)
+    runs = _runs(np.arange(len(distinct)), _LEAST_LEVELS_A_TASK)
+    tasks = [
+        Task(
+            f"levels {run[0]}-{run[-1]}",
+            len(run),
+            partial(engine.solve_levels, distinct[run], None),
+            work / len(runs),
+        )
+        for run in runs
+    ]
+    outcomes = runner.run("levels", tasks)
+    columns = zip(*(outcome.arrays for outcome in outcomes), strict=True)
+    answers = LevelAnswers(*(np.concatenate(column) for column in columns))
+
+    still_open = np.flatnonzero((answers.bound < answers.found) | ~answers.weights_proved)
+    left = work - sum(outcome.spent for outcome in outcomes)
+    if still_open.size and left > work / 20 and not runner.timed_out:
+        runs = _runs(still_open, 4)
+        tasks = [
+            Task(
+                f"open levels {run[0]}-{run[-1]}",
+                len(run),
+                partial(engine.solve_levels, distinct[run], _select(answers, run)),
+                left / len(runs),
+            )
+            for run in runs
+        ]
+        for run, outcome in zip(runs, runner.run("open levels", tasks), strict=True):
+            for column, better in zip(answers, outcome.arrays, strict=True):
+                column[run] = better
+    return _select(answers, copies)
+
+
+def _runs(positions: np.ndarray, least: int) -> list[np.ndarray]:
+    return np.array_split(positions, max(1, min(_MOST_TASKS, len(positions) // least)))
+
+
+def _select(answers: LevelAnswers, positions: np.ndarray) -> LevelAnswers:
+    return LevelAnswers(*(column[positions] for column in answers))
