@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+import pandas as pd
+
+from sdfast._checks import check_choice
 from sdfast.errors import InputError
 
 DEFAULT_NOTCH = 22
@@ -59,3 +62,30 @@ def check_agency(name: Any) -> str:
     if key is None:
         raise InputError(f"the agency {name!r} is not known. Use Moody's, S&P, Fitch or DBRS.")
     return key
+
+
+# The first and last notch of each group, for tables of averages.
+_LOWER_GRADES = {"BBB": (8, 10), "BB": (11, 13), "B": (14, 16)}
+GRADES = {
+    "AAA": (1, 1),
+    "AA": (2, 4),
+    "A": (5, 7),
+    **_LOWER_GRADES,
+    "CCC": (17, 19),
+    "CC": (20, 20),
+    "C": (21, 21),
+    "D": (22, 22),
+}
+GROUPINGS = {
+    "category": {"AAA to A": (1, 7), **_LOWER_GRADES, "CCC to C": (17, 21), "D": (22, 22)},
+    "letter": GRADES,
+    "notch": {symbol: (notch, notch) for notch, symbol in enumerate(SYMBOLS["sp"], 1)},
+}
+
+
+def group_notches(notches: pd.Series, scale: str) -> pd.Series:
+    """The group of each notch. An average halfway between two notches goes to the worse one."""
+    groups = GROUPINGS[check_choice("scale", scale, GROUPINGS)]
+    # The margin keeps a half that was reached by averaging on the worse side.
+    edges = [0, *(last + 0.5 - 1e-9 for _, last in groups.values())]
+    return pd.cut(notches, edges, labels=list(groups)).rename("rating")

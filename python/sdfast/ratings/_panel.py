@@ -1,0 +1,162 @@
+"""Several agencies' ratings side by side: their average, their range and split ratings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sdfast._checks import check_choice, listing
+from sdfast._result import Result
+from sdfast.errors import InputError
+from sdfast.ratings._columns import read_columns, report_rows
+from sdfast.ratings._periods import check_panel
+from sdfast.ratings._scales import AGENCY_NAMES, check_agency, find_agency, group_notches
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RatingPanel(Result):
+    """Each agency's rating of each entity, for the rows that at least one agency rates.
+
+    Attributes
+    ----------
+    notches, risk_scores : DataFrame
+        A column for each agency present: `moodys`, `sp`, `fitch`, `dbrs`.
+    skipped : Series
+        Why each bad row of the input was skipped.
+    conflicts : DataFrame
+        The actions that gave way to another of the same agency on the same day.
+    """
+
+    notches: pd.DataFrame
+    risk_scores: pd.DataFrame
+    skipped: pd.Series
+    conflicts: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """The agencies' notches and what they come to together.
+
+        `notch` and `risk_score` are means over the agencies that rate the row, `rating` is the
+        S&P symbol nearest to `notch`, and `split` says that `best` and `worst` differ.
+        """
+        notches = self.notches
+        mean, best, worst = notches.mean(axis=1), notches.min(axis=1), notches.max(axis=1)
+        return notches.assign(
+            notch=mean,
+            rating=group_notches(mean, "notch"),
+            best=best,
+            worst=worst,
+            split=best != worst,
+            risk_score=self.risk_scores.mean(axis=1),
+        )
+
+    def summary(self) -> str:
+        """The coverage, the share of split ratings, and what was set aside."""
+        shared = self.notches.count(axis=1) > 1
+        agencies = listing(AGENCY_NAMES[agency] for agency in self.notches)
+        lines = [f"Ratings by {agencies}: {coverage(self.notches.index)}"]
+        if shared.any():
+            share = self.to_frame()["split"][shared].mean()
+            lines.append(f"Split in {share:.0%} of the {shared.sum():,} rows with several ratings")
+        if len(self.skipped):
+            lines.append(f"Bad rows skipped: {len(self.skipped):,}")
+        if len(self.conflicts):
+            lines.append(f"Actions overruled on the same day: {len(self.conflicts):,}")
+        return "\n".join(lines)
+
+    def _content(self) -> Mapping[str, Any]:
+        return {
+            "panel": self.to_frame(),
+            "skipped": self.skipped.to_frame(),
+            "conflicts": self.conflicts,
+        }
+
+
+def combine_ratings(
+    table: pd.DataFrame, *, agencies: str | Iterable[str] | None = None, errors: str = "raise"
+) -> RatingPanel:
+    """Read a table with a column of ratings for each agency. Nothing is carried forward.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Indexed by entity, or by entity and time. Columns are named after agencies.
+    agencies : list of str, optional
+        Read only these agencies' columns, and ignore every other.
+    errors : {"raise", "skip"}
+        As in `parse_ratings`.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"Moody's": ["A2", "B1"], "S&P": ["A-", "B+"]}, ["China", "Indonesia"])
+    >>> combine_ratings(table).to_frame()[["notch", "rating", "split"]]
+               notch rating  split
+    entity
+    China        6.5     A-   True
+    Indonesia   14.0     B+  False
+    """
+    check_choice("errors", errors, ("raise", "skip"))
+    check_panel("the table of ratings", table)
+    names = [name or usual for name, usual in zip(table.index.names, ("entity", "time"), strict=False)]
+    table = table.rename_axis(names)
+    columns = _agency_columns(table.columns, agency_keys(agencies))
+    parsed = {agency: read_columns(table[label], agency, None) for agency, label in columns.items()}
+
+    skipped = pd.concat([one["problem"].dropna().astype(object) for one in parsed.values()])
+    report_rows(skipped, errors)
+    notches, scores = (
+        pd.DataFrame({agency: one[field] for agency, one in parsed.items()})
+        for field in ("notch", "risk_score")
+    )
+    return rated_rows(notches, scores, skipped, pd.DataFrame())
+
+
+def rated_rows(
+    notches: pd.DataFrame, scores: pd.DataFrame, skipped: pd.Series, conflicts: pd.DataFrame
+) -> RatingPanel:
+    """The panel of the rows and agencies that have a rating."""
+    rated = notches.notna()
+    if not rated.any(axis=None):
+        raise InputError("there is no rating to work with: all are missing, withdrawn or too late.")
+    rows, columns = rated.any(axis=1), rated.any()
+    return RatingPanel(notches.loc[rows, columns], scores.loc[rows, columns], skipped, conflicts)
+
+
+def agency_keys(agencies: Any) -> list[str] | None:
+    """The keys of the agencies that the user chose, if any were chosen."""
+    if agencies is None:
+        return None
+    names = list(agencies) if pd.api.types.is_list_like(agencies) else [agencies]
+    if not names:
+        raise InputError("agencies is empty. Name one or more, or leave it out to use all.")
+    return [check_agency(name) for name in names]
+
+
+def coverage(index: pd.Index) -> str:
+    """The entities, periods and rows of a panel, for a summary."""
+    entities = index.get_level_values(0).nunique()
+    text = "1 entity" if entities == 1 else f"{entities:,} entities"
+    if index.nlevels == 1:
+        return text
+    times = index.get_level_values(1)
+    first, last = (str(time).removesuffix(" 00:00:00") for time in (times.min(), times.max()))
+    return f"{text}, {first} to {last}, {len(index):,} rows"
+
+
+def _agency_columns(labels: pd.Index, chosen: list[str] | None) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for label in labels:
+        agency = find_agency(label)
+        if agency is None and chosen is None:
+            raise InputError(
+                f"the column {label!r} is not named after Moody's, S&P, Fitch or DBRS. Rename it, "
+                "or choose the columns with 'agencies'. Dated actions go to rating_history."
+            )
+        if agency in columns:
+            raise InputError(f"the columns {columns[agency]!r} and {label!r} are the same agency's.")
+        if agency is not None and (chosen is None or agency in chosen):
+            columns[agency] = label
+    absent = [AGENCY_NAMES[agency] for agency in chosen or () if agency not in columns]
+    if absent:
+        raise InputError(f"there is no column for {listing(absent)} among: {listing(labels)}.")
+    return {agency: columns[agency] for agency in AGENCY_NAMES if agency in columns}

@@ -1,0 +1,121 @@
+"""Spreads split into expected loss and risk premium."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, listing, warn
+from sdfast.errors import InputError
+from sdfast.ratings._averages import MEASURES, BasisPointPanel
+from sdfast.ratings._expected_loss import ExpectedLoss
+from sdfast.ratings._join import join_panels
+from sdfast.ratings._panel import coverage
+
+_BASIS_POINTS = {"bp": 1, "percent": 100, "fraction": 10_000}
+# A median outside this range is more likely a wrong unit than a market.
+_USUAL_MEDIAN_BP = (8, 10_000)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RiskPremia(BasisPointPanel):
+    """The rows that have both a spread and a RIEL.
+
+    Attributes
+    ----------
+    panel : DataFrame
+        `notch`, `spread_bp`, each RIEL, and the premium under each: `premium_i_bp`,
+        `premium_ii_bp` and `premium_bp`.
+    unmatched : DataFrame
+        As in `JoinedPanels`.
+    notes : tuple of str
+        The default rates behind the RIEL, any change of frequency, and the rows without a spread.
+    """
+
+    unmatched: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def summary(self) -> str:
+        """The sample and the averages."""
+        title = f"Risk premia in basis points a year: {coverage(self.panel.index)}"
+        return "\n".join([title, *self.notes, *self._shown_averages()])
+
+    def _content(self) -> Mapping[str, Any]:
+        return {"notes": self.notes, "unmatched": self.unmatched, **self._tables()}
+
+
+def risk_premia(
+    spreads: pd.Series,
+    loss: ExpectedLoss | pd.DataFrame,
+    *,
+    unit: str,
+    aliases: Mapping[Any, str] | None = None,
+) -> RiskPremia:
+    """Subtract RIEL from spreads, as in Table 4 of Remolona, Scatigna and Wu.
+
+    Parameters
+    ----------
+    spreads : Series
+        Yearly spreads by entity and time, or by entity alone if `loss` is. Countries and
+        frequencies are brought together as in `join_panels`.
+    loss : ExpectedLoss or DataFrame
+        A DataFrame has one or more of `riel_i_bp`, `riel_ii_bp` and `riel_bp`.
+    unit : {"bp", "percent", "fraction"}
+        The unit of the spreads. It has no default.
+    aliases : mapping, optional
+        As in `join_panels`.
+
+    Examples
+    --------
+    >>> loss = pd.DataFrame({"riel_i_bp": [10.3]}, ["China"])
+    >>> risk_premia(pd.Series({"CHN": 0.669}), loss, unit="percent").panel.round(1)
+           spread_bp  riel_i_bp  premium_i_bp
+    China       66.9       10.3          56.6
+    """
+    in_basis_points = _in_basis_points(spreads, unit)
+    table = loss.panel if isinstance(loss, ExpectedLoss) else loss
+    measures = [name for name in MEASURES if isinstance(table, pd.DataFrame) and name in table]
+    if not measures:
+        raise InputError(
+            f"loss must come from expected_loss, or be a DataFrame with any of {listing(MEASURES)}."
+        )
+    panels = {"the ratings": table.filter(["notch", *measures]), "the spreads": in_basis_points}
+    joined = join_panels(panels, aliases=aliases)
+    rated = joined.panel.dropna(subset=measures).filter(["notch", "spread_bp", *measures])
+    panel = rated.dropna(subset="spread_bp")
+    if panel.empty:
+        raise InputError(
+            f"no row has both a rating ({coverage(table.index)}) and a spread "
+            f"({coverage(in_basis_points.index)})."
+        )
+    premia = {name.replace("riel", "premium"): panel["spread_bp"] - panel[name] for name in measures}
+
+    notes = [f"Default rates: {loss.rates.source}"] if isinstance(loss, ExpectedLoss) else []
+    notes += joined.averaged
+    if len(panel) < len(rated):
+        notes.append(f"Rated rows left out for want of a spread: {len(rated) - len(panel):,}")
+    return RiskPremia(panel.assign(**premia), joined.unmatched, tuple(notes))
+
+
+def _in_basis_points(spreads: Any, unit: str) -> pd.DataFrame:
+    check_choice("unit", unit, _BASIS_POINTS)
+    if isinstance(spreads, pd.DataFrame) and spreads.shape[1] == 1:
+        spreads = spreads.iloc[:, 0]
+    if not isinstance(spreads, pd.Series) or spreads.dtype.kind not in "fiu":
+        raise InputError("spreads must be one Series of numbers, such as panel['cds5y'].")
+    given = spreads.dropna().astype(float)
+    if np.isinf(given).any():
+        raise InputError(f"the spreads are infinite for {listing(given.index[np.isinf(given)], 5)}.")
+    median = given.median() * _BASIS_POINTS[unit]
+    if median > _USUAL_MEDIAN_BP[1]:
+        raise InputError(
+            f"with the unit {unit!r} the median spread is {median / 100:,.0f}% a year. Give the "
+            "right unit: bp, percent or fraction."
+        )
+    if median < _USUAL_MEDIAN_BP[0]:
+        warn(f"with the unit {unit!r} the median spread is only {median:.3g} bp. Is the unit right?")
+    if (given < 0).any():
+        warn(f"the spreads are negative for {listing(given.index[given < 0], 5)}. They are kept.")
+    return (given * _BASIS_POINTS[unit]).to_frame("spread_bp")

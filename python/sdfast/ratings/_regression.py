@@ -1,0 +1,273 @@
+"""Regressions (3) and (4) of Remolona, Scatigna and Wu: least squares with country effects."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, check_columns, listing
+from sdfast._result import Result
+from sdfast.errors import InputError
+from sdfast.ratings._periods import check_panel, within_window
+from sdfast.ratings._terms import build_sample
+
+_ERRORS = {"white": "White", "clustered": "clustered", "unadjusted": "unadjusted"}
+# Variation this small beside a column's size is rounding error.
+_NOISE = 1e-11
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PanelRegression(Result):
+    """A fixed-effects regression. R-squared counts the effects, as a dummy regression's does.
+
+    Attributes
+    ----------
+    params, bse, tvalues, pvalues : Series
+        By term.
+    effects : Series
+        Each entity's intercept.
+    resid : Series
+        The residuals, indexed by the rows used.
+    removed : Series
+        The terms that selection removed, in order, with the p-value each had then.
+    """
+
+    dependent: str
+    cov_type: str
+    params: pd.Series
+    bse: pd.Series
+    tvalues: pd.Series
+    pvalues: pd.Series
+    effects: pd.Series
+    resid: pd.Series
+    removed: pd.Series
+    nobs: int
+    df_resid: int
+    rsquared: float
+    rsquared_adj: float
+    rsquared_within: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """The coefficient, standard error, t and p-value of each term."""
+        columns = {"coef": self.params, "std_err": self.bse, "t": self.tvalues, "p": self.pvalues}
+        return pd.DataFrame(columns).rename_axis("term")
+
+    def summary(self) -> str:
+        """The sample, the fit and the coefficients."""
+        formats = {"coef": "{:.4g}", "std_err": "{:.4g}", "t": "{:.2f}", "p": "{:.3f}"}
+        table = self.to_frame().to_string(formatters={k: f.format for k, f in formats.items()})
+        lines = [
+            f"{self.dependent} with fixed effects: {self.nobs:,} rows, {len(self.effects):,} "
+            f"entities, {_ERRORS[self.cov_type]} errors",
+            f"Adjusted R-squared {self.rsquared_adj:.3f}, within {self.rsquared_within:.3f}",
+            table if len(self.params) else "No term is left.",
+        ]
+        if len(self.removed):
+            steps = ", ".join(f"{term} (p = {p:.3f})" for term, p in self.removed.items())
+            lines.append(f"Removed in turn: {steps}")
+        return "\n".join(lines)
+
+    def _content(self) -> Mapping[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "resid"}
+
+
+def panel_regression(
+    panel: pd.DataFrame,
+    y: str,
+    x: str | Iterable[str],
+    *,
+    cov_type: str = "white",
+    select: float | None = None,
+    keep: str | Iterable[str] = (),
+    nonpositive: str = "raise",
+    start: Any = None,
+    end: Any = None,
+) -> PanelRegression:
+    """Regress `y` on `x` with an intercept for each entity.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        With an (entity, time) index. Rows that lack a value are left out, with a warning.
+    y, x : str, list of str
+        Terms: a column's name, `log(term)`, `lag(term)` or `lag(term, periods)`. A lag stays
+        within its entity, and is missing after a gap.
+    cov_type : {"white", "clustered", "unadjusted"}
+        White's errors (HC1), errors clustered by entity, or the classical ones.
+    select : float, optional
+        General-to-specific selection: remove the least significant term and refit on the same
+        rows, until no p-value is above this level.
+    keep : list of str
+        Terms that selection may not remove.
+    nonpositive : {"raise", "drop"}
+        What to do with rows that need the log of zero or less.
+    start, end : optional
+        The first and last period of the sample. Lags still reach before `start`.
+
+    Examples
+    --------
+    >>> index = pd.MultiIndex.from_product([["a", "b"], [2001, 2002, 2003]])
+    >>> panel = pd.DataFrame({"riel": [10, 21, 39, 50, 98, 205], "debt": [1, 2, 3] * 2}, index)
+    >>> panel_regression(panel, "log(riel)", ["debt"]).params.round(2).to_dict()
+    {'debt': 0.69}
+    """
+    check_panel("panel", panel, timed=True)
+    check_choice("cov_type", cov_type, _ERRORS)
+    check_choice("nonpositive", nonpositive, ("raise", "drop"))
+    if select is not None and not (isinstance(select, Real) and 0 < float(select) < 1):
+        raise InputError(f"select must be a level between 0 and 1, such as 0.1, not {select!r}.")
+    terms, kept = _term_list("x", x), _term_list("keep", keep)
+    if not isinstance(y, str) or not terms or len({y, *terms}) <= len(terms):
+        raise InputError("y must be one term, and x one or more other terms, each named once.")
+    check_columns("keep", kept, terms)
+
+    wanted = within_window(panel.index.get_level_values(1), start, end)
+    sample = build_sample(panel, [y, *terms], wanted, nonpositive)
+    demeaned = sample - sample.groupby(level=0, observed=True).transform("mean")
+    _check_identified(sample, demeaned, cov_type)
+
+    removed: dict[str, float] = {}
+    while True:
+        fit = _fit(sample[[y, *terms]], demeaned[[y, *terms]], cov_type, removed)
+        candidates = fit.pvalues.drop(kept)
+        if select is None or not (candidates > select).any():
+            return fit
+        removed[candidates.idxmax()] = candidates.max()
+        terms.remove(candidates.idxmax())
+
+
+def regression_table(fits: Any, *, show: str = "pvalues") -> pd.DataFrame:
+    """Regressions side by side, as in Tables 3 and 5 of Remolona, Scatigna and Wu.
+
+    Parameters
+    ----------
+    fits : mapping of heading to PanelRegression, or a list of them
+    show : {"pvalues", "bse"}
+        What stands in brackets. One, two and three stars mark 10%, 5% and 1%.
+
+    Returns
+    -------
+    DataFrame of text
+
+    Examples
+    --------
+    >>> index = pd.MultiIndex.from_product([["a", "b"], [2001, 2002, 2003]])
+    >>> panel = pd.DataFrame({"riel": [10, 21, 39, 50, 98, 205], "debt": [1, 2, 3] * 2}, index)
+    >>> regression_table([panel_regression(panel, "log(riel)", "debt")]).iloc[0].to_dict()
+    {'(1) log(riel)': '0.693*** (0.000)'}
+    """
+    check_choice("show", show, ("pvalues", "bse"))
+    given = list(fits.values()) if isinstance(fits, Mapping) else fits
+    if not isinstance(given, (list, tuple)) or {type(fit) for fit in given} != {PanelRegression}:
+        raise InputError("fits must be a list or a mapping of results of panel_regression.")
+    if not isinstance(fits, Mapping):
+        fits = {f"({number}) {fit.dependent}": fit for number, fit in enumerate(given, 1)}
+
+    terms = list(dict.fromkeys(term for fit in given for term in fit.params.index))
+    columns = {
+        heading: [
+            *(_cell(fit, term, show) for term in terms),
+            f"{fit.rsquared_adj:.3f}",
+            str(fit.nobs),
+            str(len(fit.effects)),
+            _ERRORS[fit.cov_type],
+        ]
+        for heading, fit in fits.items()
+    }
+    rows = [*terms, "Adjusted R-squared", "Rows", "Entities", "Errors"]
+    return pd.DataFrame(columns, index=pd.Index(rows, name="term"))
+
+
+def _cell(fit: PanelRegression, term: str, show: str) -> str:
+    if term not in fit.params:
+        return ""
+    pvalue = fit.pvalues[term]
+    stars = "*" * sum(pvalue < level for level in (0.1, 0.05, 0.01))
+    bracket = f"{pvalue:.3f}" if show == "pvalues" else f"{fit.bse[term]:.3g}"
+    return f"{fit.params[term]:.3g}{stars} ({bracket})"
+
+
+def _term_list(name: str, terms: Any) -> list[str]:
+    listed = list(terms) if pd.api.types.is_list_like(terms) else [terms]
+    if not all(isinstance(term, str) for term in listed):
+        raise InputError(f"{name} must be terms such as 'inflation' or 'log(gdp)', given as text.")
+    return listed
+
+
+def _check_identified(sample: pd.DataFrame, demeaned: pd.DataFrame, cov_type: str) -> None:
+    y, *terms = sample.columns
+    sizes = sample.groupby(level=0, observed=True).size()
+    if len(sample) <= len(sizes) + len(terms):
+        raise InputError(
+            f"{len(sample):,} complete rows are too few for {len(sizes):,} fixed effects and "
+            f"{len(terms):,} terms. Add periods or remove terms."
+        )
+    if cov_type == "clustered" and (sizes > 1).sum() < 2:
+        raise InputError("clustered errors need two or more entities with several rows each.")
+    flat = demeaned.abs().max() <= _NOISE * sample.abs().max()
+    if flat[y]:
+        raise InputError(f"{y} never changes within an entity, so there is nothing to explain.")
+    if flat.any():
+        raise InputError(
+            f"the fixed effects absorb {listing(flat.index[flat])}: a term that never changes "
+            "within an entity has no coefficient. Remove it."
+        )
+    scaled = demeaned[terms] / np.linalg.norm(demeaned[terms], axis=0)
+    _, singular, directions = np.linalg.svd(scaled, full_matrices=False)
+    if singular[-1] < 1e-8:
+        involved = scaled.columns[np.abs(directions[-1]) > 1e-6]
+        raise InputError(
+            f"{listing(involved)} are collinear once the fixed effects are taken out. Remove one."
+        )
+
+
+def _fit(
+    sample: pd.DataFrame, demeaned: pd.DataFrame, cov_type: str, removed: dict[str, float]
+) -> PanelRegression:
+    from scipy import stats
+    from statsmodels.regression.linear_model import OLS
+
+    y, *terms = sample.columns
+    entities, labels = pd.factorize(sample.index.get_level_values(0))
+    nobs, clusters = len(sample), len(labels)
+    df_resid = nobs - clusters - len(terms)
+    params = bse = pd.Series(dtype=float)
+    if terms:
+        # Columns of one length keep GDP in dollars from drowning a ratio in the solver.
+        lengths = np.linalg.norm(demeaned[terms], axis=0)
+        model = OLS(demeaned[y], demeaned[terms] / lengths, hasconst=False)
+        # statsmodels does not see the effects, so each correction for them is made here.
+        if cov_type == "clustered":
+            fit = model.fit(cov_type="cluster", cov_kwds={"groups": entities, "use_correction": False})
+            correction = clusters / (clusters - 1) * (nobs - 1) / df_resid
+        elif cov_type == "white":
+            fit, correction = model.fit(cov_type="HC0"), nobs / df_resid
+        else:
+            fit, correction = model.fit(), (nobs - len(terms)) / df_resid
+        params, bse = fit.params / lengths, fit.bse * np.sqrt(correction) / lengths
+
+    tvalues = params / bse
+    freedom = clusters - 1 if cov_type == "clustered" else df_resid
+    slopes = params.to_numpy()
+    resid = demeaned[y] - demeaned[terms].to_numpy() @ slopes
+    levels = sample[y] - sample[terms].to_numpy() @ slopes
+    unexplained = float((resid**2).sum() / ((sample[y] - sample[y].mean()) ** 2).sum())
+    return PanelRegression(
+        dependent=y,
+        cov_type=cov_type,
+        params=params,
+        bse=bse,
+        tvalues=tvalues,
+        pvalues=pd.Series(2 * stats.t.sf(tvalues.abs(), freedom), params.index),
+        effects=levels.groupby(level=0, observed=True).mean().rename("effect"),
+        resid=resid.rename("resid"),
+        removed=pd.Series(removed, dtype=float),
+        nobs=nobs,
+        df_resid=df_resid,
+        rsquared=1 - unexplained,
+        rsquared_adj=1 - unexplained * (nobs - 1) / df_resid,
+        rsquared_within=float(1 - (resid**2).sum() / (demeaned[y] ** 2).sum()),
+    )
