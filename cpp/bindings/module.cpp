@@ -12,5 +12,6 @@ void bind_resampling(pybind11::module_ module);
 PYBIND11_MODULE(_core, module) {
   using namespace sdfast::bindings;
   bind_budget(module);
+  bind_probit(module.def_submodule("probit"));
   bind_resampling(module.def_submodule("resampling"));
 }
