@@ -29,8 +29,8 @@ def _key(label: str) -> str:
         return "".join(words)
     if len(words) > 1:
         words = [_IN_FULL.get(word, word) for word in words if word not in _FILLERS]
-        if words in (["st"], ["saint"]) or (len(words) == 1 and len(words[0]) <= 3):
-            return ""
+        if len(words) == 1 and len(words[0]) <= 3 and words[0] not in ("uk", "us", "usa"):
+            return ""  # no code, once "the" or "of" stood beside it
     return " ".join(sorted(words))
 
 
@@ -78,7 +78,10 @@ def _look_up(label: Any) -> str | None:
     name = re.sub(r"\s\[[A-Z]{3}\]$", "", label)
     if re.fullmatch(r"\W*n\W+a\W*", name, re.IGNORECASE):
         return None  # "n/a" is not Namibia
-    return _english().get(_key(name)) or _translated().get(_key(name))
+    words = _key(name)
+    if words in _english() or len(words) <= 3 or is_aggregate(name):
+        return _english().get(words)
+    return _translated().get(words)
 
 
 def iso3_codes(labels: Iterable[Any]) -> dict[Any, str | None]:
@@ -100,7 +103,7 @@ def is_aggregate(label: Any) -> bool:
     found = AGGREGATE_CODE.fullmatch(label.upper()) or AGGREGATE_NAME.search(
         " ".join(_words(label))
     )
-    return found is not None and _look_up(label) is None
+    return found is not None and _key(label) not in _english()
 
 
 def are_countries(labels: Iterable[Any]) -> bool:

@@ -24,8 +24,8 @@ ENTITY_NAMES = _words(
 )
 OTHER_ENTITIES = _words("entityid id issuer firm company ticker school state code name region land")
 TIMES = _words(
-    "timeperiod period date quarter month yearquarter yearmonth yyyymm yyyymmdd time timegeo "
-    "timecode year yr wave periode periodo datum fecha jahr annee ano anno t"
+    "timeperiod period quarter month yearquarter yearmonth yyyymm year yr date yyyymmdd time "
+    "timegeo timecode wave periode periodo datum fecha jahr annee ano anno t"
 )
 SERIES_CODES = _words("seriescode indicatorcode weosubjectcode indicatorid seriesid subjectcode")
 SERIES_NAMES = _words("seriesname indicatorname subjectdescriptor indicator series variable")
@@ -42,6 +42,25 @@ _REMARK = re.compile(
     r"decimals?|structure(name)?|action|baseyear|observationvalue|attribute"
 )
 ENTITIES = ENTITY_CODES + ENTITY_NAMES + OTHER_ENTITIES
+
+
+# Full-width signs, and typographic dashes and spaces. NFKC would also turn the footnote in 12.5¹
+# into a digit.
+PLAIN_FORMS = (
+    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys(map(ord, "‐‑‒–—−"), ord("-"))
+    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), ord(" "))
+    | {ord("’"): ord("'")}
+)
+
+
+def as_list(argument: str, names: Any) -> list[str]:
+    """One name or several, as a list of text."""
+    if isinstance(names, (str, int, float)):
+        return [str(names)]
+    if not isinstance(names, Iterable):
+        raise InputError(f"{argument} must be a name or a list of names, not {names!r}.")
+    return [str(name) for name in names]
 
 
 def key(name: object) -> str:

@@ -1,38 +1,223 @@
 """Files to a numeric panel."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from sdfast._checks import check_choice, listing, warn
 from sdfast._files import StrPath
 from sdfast.errors import InputError
-from sdfast.io._names import ENTITIES, TIMES, find, named
-from sdfast.io._periods import parse_periods
-from sdfast.io._plain import read_table
+from sdfast.io._axes import Axis, NotAPanelError, find_axes
+from sdfast.io._grid import grid_of, without_aggregates
+from sdfast.io._header import NoTableError, table_in
+from sdfast.io._join import Part, join
+from sdfast.io._names import ENTITIES, TIMES, as_list, find, key, matches
+from sdfast.io._periods import FREQUENCIES
+from sdfast.io._publishers import plain_layout
+from sdfast.io._series import series_in
+from sdfast.io._sources import FileOptions, open_sheets
+from sdfast.io._table import Table, factorize
+
+
+def _tables(path: StrPath, options: FileOptions) -> list[Table]:
+    tables, faults = [], []
+    for sheet in open_sheets(path, options):
+        try:
+            tables.append(plain_layout(table_in(sheet, options)))
+        except NoTableError as fault:
+            faults.append(fault)
+    if not tables:
+        raise faults[0] if faults else InputError(f"{path} has no visible sheet.")
+    for skipped in faults:
+        if not str(skipped).endswith("is empty."):
+            warn(f"Left out a sheet. {skipped}")
+    return tables
+
+
+def _filter(tables: Sequence[Table], column: str, values: list[str]) -> list[Table]:
+    """Keep the rows with one of these values, in each table that has the column."""
+    filtered, seen = [], {}
+    for table in tables:
+        if matches(column, table.names):
+            codes, labels = factorize(table.columns[find("where", column, table.names)])
+            seen.update(dict.fromkeys(labels))
+            table = table.take(np.isin(codes, [at for v in values for at in matches(v, labels)]))
+        filtered.append(table)
+    if not seen:
+        find("where", column, [name for table in tables for name in table.names])
+    for value in values:
+        if not matches(value, list(seen)):
+            raise InputError(
+                f"where asks for {value!r} in column {column!r}, which has: {listing(seen, 30)}."
+            )
+    return filtered
+
+
+def _key_name(table: Table, axis: Axis, given: object, default: str) -> str:
+    name = table.names[axis.columns[0]]
+    if axis.across or len(axis.columns) > 1 or not name:
+        return default
+    return name if given or key(name) not in ENTITIES + TIMES else name.lower()
+
+
+def _part(
+    table: Table,
+    entity: str | None,
+    time: list[str] | None,
+    *,
+    frequency: str | None,
+    dayfirst: bool | None,
+    keep_aggregates: bool,
+) -> Part:
+    who, when = find_axes(table, entity, time)
+    grid = grid_of(table, who, when, frequency, dayfirst)
+    if not keep_aggregates:
+        grid = without_aggregates(grid)
+    series, tidy = series_in(grid)
+    names = (
+        _key_name(table, who, entity, "country") if tidy or entity else "country",
+        _key_name(table, when, time, "period") if tidy or time else "period",
+    )
+    return Part(table.source, table.name, grid.entities, grid.periods, series, names, tidy)
+
+
+def _parts(files: list[list[Table]], entity: Any, time: Any, **options: Any) -> list[Part]:
+    """Read each table. A key that the user names applies to the tables that have such a column."""
+    everywhere = [name for tables in files for table in tables for name in table.names]
+    times = [] if time is None else as_list("time", time)
+    if len(times) > 2:
+        raise InputError("time must name one column, or a year and a quarter or month column.")
+    for argument, name in [
+        *[("entity", entity)] * (entity is not None),
+        *(("time", t) for t in times),
+    ]:
+        if not matches(name, everywhere):
+            find(argument, name, everywhere)
+    parts = []
+    for tables in files:
+        faults = []
+        for table in filter(len, tables):
+            who = entity if entity is not None and matches(entity, table.names) else None
+            when = times if all(matches(name, table.names) for name in times) else None
+            try:
+                parts.append(_part(table, who, when, **options))
+            except NotAPanelError as fault:
+                faults.append(fault)
+        if len(faults) == len(tables):
+            raise faults[0]
+        for skipped in faults:
+            warn(f"Left out a sheet. {skipped}")
+    if not parts:
+        raise InputError("No row meets all the conditions of where.")
+    return parts
+
+
+def _wanted(columns: Iterable[str] | Mapping[str, str] | None) -> dict[str, str] | None:
+    if columns is None:
+        return None
+    names = as_list("columns", columns)
+    if not names:
+        raise InputError("columns is empty. Name a column, or leave it out to read them all.")
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"columns names {repeated[0]!r} twice.")
+    selectors = columns.values() if isinstance(columns, Mapping) else names
+    return dict(zip(names, map(str, selectors), strict=True))
 
 
 def read_panel(
     path: StrPath | Iterable[StrPath],
     *,
     entity: str | None = None,
-    time: str | None = None,
-    columns: Iterable[str] | None = None,
-    **options: Any,
+    time: str | Sequence[str] | None = None,
+    columns: Iterable[str] | Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    frequency: str | None = None,
+    keep_aggregates: bool = False,
+    iso3: bool | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    header_line: int | None = None,
 ) -> pd.DataFrame:
-    """Read tidy files as a numeric frame with an (entity, time) index."""
-    panels = []
-    for one in [path] if isinstance(path, (str, PathLike)) else path:
-        table = read_table(one, **options)
-        names = list(table.columns)
-        who = [find("entity", entity, names)] if entity else named(names, ENTITIES)
-        when = [find("time", time, names)] if time else named(names, TIMES)
-        if not who or not when:
-            raise InputError(f"{one} has no entity or no time column. Name them.")
-        table[names[when[0]]] = parse_periods(table[names[when[0]]])
-        panels.append(table.set_index([names[who[0]], names[when[0]]]).select_dtypes("number"))
-    panel = pd.concat(panels, axis=1).astype(float).sort_index()
-    if columns is None:
-        return panel
-    return panel.iloc[:, [find("columns", name, list(panel.columns)) for name in columns]]
+    """Read one or more files as a panel, with a column for each series.
+
+    Files may be tidy, long or wide, as Eurostat, the World Bank and the IMF export them. The
+    options are needed only to select, or where a file leaves a doubt, and then the error says so.
+
+    Parameters
+    ----------
+    path : path or iterable of paths
+        Delimited text, xlsx, xls, Parquet or Stata, also in gzip or zip. Several files are
+        joined on entity and period, and every row of each is kept.
+    entity, time : str, optional
+        The key columns. `time` may also be a pair, such as ``("year", "quarter")``.
+    columns : iterable or mapping, optional
+        The series to read, each by its name, its label, or codes that only it has, such as
+        ``"Y15-74:F"``. The columns are named as written here, or by the keys of a mapping.
+    where : mapping, optional
+        Keep the rows with these values, such as ``{"sex": "T", "geo": ["AT", "BE"]}``.
+    frequency : {"annual", "quarterly", "monthly"}, optional
+        The periods to read from a file that has several kinds.
+    keep_aggregates : bool
+        Keep World, Euro area and the like, which are otherwise left out with a warning.
+    iso3 : bool, optional
+        Whether to label countries by ISO 3166 alpha-3 code. By default, several files of
+        countries are, and a single file keeps its own labels.
+    dayfirst : bool, optional
+        How to read 01/02/2012.
+    encoding, separator, decimal : str, optional
+        Of a text file, such as "cp1251", ";" and ",".
+    sheet : str or int, optional
+        One sheet of a workbook or file of an archive, by name or counted from 1.
+    header_line : int, optional
+        The line of the column names, counted from 1.
+
+    Returns
+    -------
+    DataFrame
+        Floats, NaN where missing, with a sorted (entity, time) index. Years and counters are
+        integers, quarters and months Periods, and other dates Timestamps.
+
+    Raises
+    ------
+    InputError
+        For text or an infinity among numbers, a duplicate (entity, time) pair, an unknown column,
+        or anything that could be read in two ways. The message names the place and the fix.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "debt.csv")
+    ...     _ = path.write_text("Country;2011;2012\\nGreece;170,3;156,9\\n")
+    ...     read_panel(path, iso3=True)["debt"].to_dict()
+    {('GRC', 2011): 170.3, ('GRC', 2012): 156.9}
+    """
+    options = FileOptions(encoding, separator, decimal, sheet, header_line)
+    wanted = _wanted(columns)
+    if frequency is not None:
+        check_choice("frequency", frequency, FREQUENCIES)
+    if not isinstance(where, Mapping | None):
+        raise InputError("where must map columns to values, such as {'sex': 'T'}.")
+    several = isinstance(path, Iterable) and not isinstance(path, (str, bytes, PathLike))
+    if isinstance(path, pd.DataFrame) or hasattr(path, "read"):
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
+    paths: list[Any] = list(path) if several else [path]  # type: ignore[arg-type]
+    if not paths:
+        raise InputError("path is empty. Name at least one file.")
+
+    files = [_tables(one, options) for one in paths]
+    for column, values in (where or {}).items():
+        flat = iter(
+            _filter([t for tables in files for t in tables], column, as_list("where", values))
+        )
+        files = [[next(flat) for _ in tables] for tables in files]
+    parts = _parts(
+        files, entity, time, frequency=frequency, dayfirst=dayfirst, keep_aggregates=keep_aggregates
+    )
+    return join(parts, wanted, False if iso3 is None and len(paths) == 1 else iso3)

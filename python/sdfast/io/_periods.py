@@ -3,7 +3,6 @@
 import calendar
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ import pandas as pd
 
 from sdfast._checks import check_choice
 from sdfast.errors import InputError
+from sdfast.io._names import PLAIN_FORMS
 
 FREQUENCIES = ("annual", "quarterly", "monthly")
 
@@ -94,10 +94,10 @@ def _from_parts(parts: dict[str, Any]) -> Stamp | None:
 
 def stamp(label: Any) -> Stamp | None:
     """Understand one label, or return None."""
-    text = unicodedata.normalize("NFKC", str(label)).strip().lower()
+    text = str(label).translate(PLAIN_FORMS).strip().lower()
     if len(text) > 40:
         return None
-    text = re.sub(r" ?\[yr\w+\]$|^yr", "", re.sub("[‐-―−]", "-", text))
+    text = re.sub(r" ?\[yr\w+\]$|^yr", "", text)
     # A spreadsheet may have formatted the year as 2012.0 or 2,012.
     text = re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", text)
     text = re.sub(r"^([12])[,. '](\d{3})$", r"\1\2", text)
@@ -131,7 +131,10 @@ def _unpack(stamps: list[Stamp | None]) -> list[Stamp | None]:
     if len(spelled) == len(counts) and all(unpacked):
         rest = iter(unpacked)
         return [next(rest) if found and found.kind == "counter" else found for found in stamps]
-    # Among other counters, 2012 is one too.
+    # A stray 20122 among years is a slip, but in a long run of counters 2012 is one too.
+    years = [found.value for found in stamps if found and found.kind == "annual"]
+    if len(years) >= len(counts) and {"1599", "2200"}.isdisjoint(counts):
+        return [None if found and found.kind == "counter" else found for found in stamps]
     return [Stamp("counter", s.value) if s and s.kind == "annual" else s for s in stamps]
 
 
@@ -210,6 +213,13 @@ def index_of(
     if kind in ("annual", "counter"):
         return pd.Index(values, dtype="int64")
     return pd.PeriodIndex.from_ordinals(values, freq="Q" if kind == "quarterly" else "M")
+
+
+def kind_of(periods: pd.Index) -> str:
+    """The frequency of an index from `index_of`, or "date". Counters pass as annual."""
+    if isinstance(periods, pd.PeriodIndex):
+        return "monthly" if periods.freqstr == "M" else "quarterly"
+    return "date" if isinstance(periods, pd.DatetimeIndex) else "annual"
 
 
 def not_a_period(place: str) -> InputError:

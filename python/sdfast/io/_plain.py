@@ -3,20 +3,110 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
+from sdfast._checks import listing
 from sdfast._files import StrPath
-from sdfast.io._names import find
+from sdfast.errors import InputError
+from sdfast.io._header import NoTableError, table_in
+from sdfast.io._names import ENTITIES, as_list, find, key
+from sdfast.io._numbers import is_missing, numeric_share
+from sdfast.io._sheet import TypedSheet
+from sdfast.io._sources import FileOptions, open_sheets
+from sdfast.io._table import Table, from_typed
+
+
+def _is_numeric(table: Table, at: int) -> bool:
+    cells = table.columns[at]
+    if pc.any(pc.match_substring_regex(cells, r"^0\d+$|^\d{16,}$")).as_py():
+        return False  # codes, whose leading zeros or last digits a number would lose
+    if key(table.names[at]) in ENTITIES and is_missing(cells).all():
+        return False  # Namibia
+    return numeric_share(cells) == 1
+
+
+def _column(table: Table, at: int, numeric: bool) -> Any:
+    cells = table.columns[at]
+    if numeric or _is_numeric(table, at):
+        values = table.read_numbers(at)
+        whole = (values == np.round(values)).all() and (np.abs(values) < 2**53).all()
+        return values.astype(np.int64) if whole else values
+    # Undo the mark that keeps text from being run as a formula.
+    texts = pc.replace_substring_regex(cells, "^'([-=+@])", r"\1")
+    return pc.if_else(pc.equal(texts, ""), None, texts).to_pandas()
+
+
+def _only_table(path: StrPath, options: FileOptions) -> tuple[Table, pd.DataFrame | None]:
+    """The one table of a file, and its typed columns if the format stores such."""
+    tables, faults = [], []
+    for sheet in open_sheets(path, options):
+        if isinstance(sheet, TypedSheet):
+            tables.append((from_typed(sheet), sheet.frame))
+            continue
+        try:
+            tables.append((table_in(sheet, options), None))
+        except NoTableError as fault:
+            faults.append(fault)
+    if not tables:
+        raise faults[0] if faults else InputError(f"{path} has no visible sheet.")
+    tables = [found for found in tables if len(found[0].names) > 1] or tables
+    if len(tables) > 1:
+        raise InputError(
+            f"{path} holds several tables: {listing(repr(table.name) for table, _ in tables)}. "
+            "Choose one with sheet= (--sheet)."
+        )
+    return tables[0]
 
 
 def read_table(
-    path: StrPath, *, numeric: Iterable[str] = (), line_numbers: bool = False, **options: Any
+    path: StrPath,
+    *,
+    numeric: Iterable[str] = (),
+    line_numbers: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    header_line: int | None = None,
 ) -> pd.DataFrame:
-    """Read a delimited file. Columns named in `numeric` must hold numbers."""
-    table = pd.read_csv(path, sep=None, engine="python", keep_default_na=False, na_values=[""])
-    for name in numeric:
-        column = table.columns[find("numeric", name, list(table.columns))]
-        table[column] = pd.to_numeric(table[column])
+    """Read a file as it is laid out, with its text columns and in its own row order.
+
+    A column becomes numeric if all of it is numbers or marks of a missing value. In any other,
+    only an empty cell is missing, so "NA" and "N/A" stay. Dates stay text: see `parse_periods`.
+    Parquet and Stata columns keep their stored types.
+
+    Parameters
+    ----------
+    path : path
+        A file of any format that `read_panel` takes.
+    numeric : iterable of str
+        Columns that must hold numbers. Text in one is an error that names the line.
+    line_numbers : bool
+        Index the rows by their line in the file, and not from 0.
+    encoding, separator, decimal, sheet, header_line
+        As in `read_panel`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "ratings.csv")
+    ...     _ = path.write_text("country;rating;spread\\nNA;BB-;3,5\\n")
+    ...     read_table(path)
+      country rating  spread
+    0      NA    BB-     3.5
+    """
+    options = FileOptions(encoding, separator, decimal, sheet, header_line)
+    table, typed = _only_table(path, options)
+    required = {find("numeric", name, table.names) for name in as_list("numeric", numeric)}
+    columns = {}
+    for at, name in enumerate(table.names):
+        stored = typed is not None and at not in required
+        values = typed.iloc[:, at] if stored else _column(table, at, at in required)
+        columns[name or table.title(at)] = values
+    frame = pd.DataFrame(columns)
     if line_numbers:
-        table.index = pd.RangeIndex(2, len(table) + 2, name="line")
-    return table
+        frame.index = pd.Index(table.lines, name="line")
+    return frame

@@ -1,0 +1,191 @@
+"""Where a table keeps its entities and its periods: down a column, or across the header."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdfast._checks import listing
+from sdfast.errors import InputError
+from sdfast.io import _names
+from sdfast.io._countries import are_countries
+from sdfast.io._names import find, key, named
+from sdfast.io._numbers import numeric_share
+from sdfast.io._periods import is_period
+from sdfast.io._sheet import TEXT
+from sdfast.io._table import Table, count, factorize
+
+_CALENDAR = ("year", "quarter", "month")
+
+
+class NotAPanelError(InputError):
+    """A table has no entities or no periods."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The columns that hold the entities or the periods, or whose headers do."""
+
+    columns: list[int]
+    across: bool = False
+
+    def texts(self, table: Table) -> pa.Array:
+        """The label of each row, or of each column if the axis runs across."""
+        if self.across:
+            return pa.array([table.names[at] for at in self.columns], TEXT)
+        if len(self.columns) == 1:
+            return table.columns[self.columns[0]]
+        years, parts = (table.columns[at].to_pylist() for at in self.columns)
+        sign = "Q" if key(table.names[self.columns[1]]).startswith(("q", "trim")) else "M"
+        labels = [
+            f"{year} {sign * part.isdecimal()}{part}"
+            for year, part in zip(years, parts, strict=True)
+        ]
+        return pa.array(labels, TEXT)
+
+    def quote(self, table: Table, at: int) -> str:
+        """One label and its place, for a message."""
+        if self.across:
+            return f"The header {table.names[self.columns[at]]!r} in {table.source}"
+        return " with ".join(table.quote(at, column) for column in self.columns)
+
+
+def _is_complete(cells: pa.Array) -> bool:
+    return bool(pc.min(cells).as_py())
+
+
+def _entity_column(table: Table, taken: Sequence[int]) -> int | None:
+    """The best of the columns that are named like an entity: codes before names, text first."""
+    candidates = [at for at in named(table.names, _names.ENTITIES) if at not in taken]
+
+    def faults(at: int) -> tuple[bool, bool, bool]:
+        cells = table.columns[at]
+        numbers = pc.all(pc.utf8_is_decimal(cells)).as_py()
+        return key(table.names[at]) in _names.OTHER_ENTITIES, not _is_complete(cells), numbers
+
+    return min(candidates, key=faults, default=None)
+
+
+def _unnamed_entity_column(table: Table, taken: Sequence[int]) -> int | None:
+    """The only column of text, or else the only one of countries."""
+    described = named(table.names, _names.SERIES_CODES + _names.SERIES_NAMES)
+    texts = [
+        at
+        for at, cells in enumerate(table.columns)
+        if at not in (*taken, *described)
+        and not _names.is_remark(table.names[at])
+        and numeric_share(cells[:200]) < 0.5
+    ]
+    if len(texts) > 1:
+        texts = [at for at in texts if are_countries(factorize(table.columns[at])[1])]
+    return texts[0] if len(texts) == 1 else None
+
+
+def _time_candidates(table: Table, taken: Sequence[int]) -> list[Axis]:
+    def first(at: int) -> str:
+        return next((cell for cell in table.columns[at][:50].to_pylist() if cell), "")
+
+    columns = [at for at in named(table.names, _names.TIMES) if at not in taken and first(at)]
+    plain = [at for at in columns if is_period(first(at)) or re.fullmatch(r"\d{6,8}", first(at))]
+    years = [at for at in named(table.names, ("year", "yr")) if at in plain]
+    parts = [at for at in named(table.names, ("quarter", "qtr", "month")) if at not in plain]
+    pairs = [Axis([year, part]) for year in years for part in parts if first(part)]
+    # A month's number or name is no period without its year.
+    return pairs + [Axis([at]) for at in plain or columns[:1]]
+
+
+def _unnamed_time_column(table: Table, taken: Sequence[int]) -> int | None:
+    found = [
+        at
+        for at, cells in enumerate(table.columns)
+        if at not in taken
+        and not _names.is_remark(table.names[at])
+        and all(map(is_period, cells[:50].to_pylist()))
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def _find_time(table: Table, entity: int | None) -> Axis | None:
+    taken = [] if entity is None else [entity]
+    across = [
+        at
+        for at, name in enumerate(table.names)
+        if is_period(name) or (re.fullmatch(r"\d{6}", name) and is_period(f"{name[:4]}M{name[4:]}"))
+    ]
+    candidates = _time_candidates(table, taken)
+    if across and (not candidates or 2 * len(across) > len(table.names)):
+        return Axis(across, across=True)
+    if len(candidates) > 1:
+        entities = [table.codes(at) for at in taken]
+        # The first that tells the most rows apart: a quarter before its year.
+        return max(
+            candidates,
+            key=lambda axis: count([*entities, factorize(axis.texts(table))[0]]),
+        )
+    if candidates:
+        return candidates[0]
+    column = _unnamed_time_column(table, taken)
+    return None if column is None else Axis([column])
+
+
+def _countries_across(table: Table, time: Axis) -> Axis | None:
+    columns = [
+        at
+        for at, name in enumerate(table.names)
+        if name and at not in time.columns and numeric_share(table.columns[at][:200]) > 0.5
+    ]
+    names = [table.names[at] for at in columns]
+    # Short lower-case names such as "ir" and "pe" are variables, though they spell country codes.
+    plausible = not any(len(name) <= 3 and name.islower() for name in names)
+    stated = key(table.names[time.columns[0]]) == "timegeo"
+    return Axis(columns, across=True) if stated or (plausible and are_countries(names)) else None
+
+
+def find_axes(table: Table, entity: str | None, time: list[str] | None) -> tuple[Axis, Axis]:
+    """The entity axis and the time axis, from the user's word or from the header."""
+    when = Axis([find("time", name, table.names) for name in time]) if time else None
+    if entity is None:
+        column = _entity_column(table, when.columns if when else [])
+    else:
+        column = find("entity", entity, table.names)
+    when = when or _find_time(table, column)
+    columns = f"Its columns are: {listing(filter(None, table.names), 12)}."
+    if when is None:
+        raise NotAPanelError(
+            f"{table.source} has no column of periods, such as 'year' or 'period', and no periods "
+            f"in its header. Name the column with time= (--time). {columns}"
+        )
+    if column in when.columns:
+        raise InputError(f"entity and time both name {table.title(column)}.")
+    if column is None and not when.across and (across := _countries_across(table, when)):
+        return across, when
+    # An "id" that numbers the rows is no entity.
+    numbers_rows = (
+        entity is None
+        and column is not None
+        and pc.all(pc.utf8_is_decimal(table.columns[column])).as_py()
+        and len(table.columns[column].unique()) == len(table)
+    )
+    if column is None or numbers_rows:
+        other = _unnamed_entity_column(table, when.columns)
+        column = column if other is None else other
+    if column is None:
+        raise NotAPanelError(
+            f"{table.source} has no clear column of entities, such as 'country'. Name it with "
+            f"entity= (--entity). {columns}"
+        )
+    return Axis([column]), when
+
+
+def companions(table: Table, entity: Axis, time: Axis) -> list[int]:
+    """Other columns that only restate the entity or the period, such as a country's number."""
+    codes = named(table.names, _names.ENTITY_CODES + _names.ENTITY_NAMES)
+    dates = [
+        at
+        for at in named(table.names, _names.TIMES)
+        if key(table.names[at]) in _CALENDAR
+        or all(is_period(cell) or not cell for cell in table.columns[at][:50].to_pylist())
+    ]
+    return [at for at in codes + dates if at not in entity.columns + time.columns]

@@ -1,0 +1,151 @@
+"""A table with an entity and a period for each of its values."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdfast._checks import listing, warn
+from sdfast.errors import InputError
+from sdfast.io._axes import Axis
+from sdfast.io._labels import find_aggregates, read_entities, read_periods
+from sdfast.io._numbers import numeric_share
+from sdfast.io._sheet import flags
+from sdfast.io._table import Table
+
+# Entity codes, period codes and values.
+Observations = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Each axis has a code for each row or, if it runs across, for each of its columns.
+
+    The codes index `entities` and `periods`. A column that is not wanted has the code -1, and an
+    aggregate that was left out has the label "".
+    """
+
+    table: Table
+    entity: Axis
+    time: Axis
+    entity_codes: np.ndarray
+    period_codes: np.ndarray
+    entities: list[str]
+    periods: pd.Index
+
+    @property
+    def _axes(self) -> list[tuple[Axis, np.ndarray]]:
+        return [(self.entity, self.entity_codes), (self.time, self.period_codes)]
+
+    @cached_property
+    def across(self) -> list[int]:
+        """The columns of values whose headers are periods or countries."""
+        return [
+            axis.columns[at]
+            for axis, codes in self._axes
+            if axis.across
+            for at in np.flatnonzero(codes >= 0)
+        ]
+
+    @property
+    def row_keys(self) -> list[np.ndarray]:
+        """The codes of the axes that run down the rows."""
+        return [codes for axis, codes in self._axes if not axis.across]
+
+    @cached_property
+    def _block(self) -> pa.Array:
+        return pa.concat_arrays([self.table.columns[at] for at in self.across])
+
+    def _duplicate(self, pair: str, first: tuple[int, int], second: tuple[int, int]) -> InputError:
+        table = self.table
+        if first[0] == second[0]:
+            places = f"{table.title(first[1])} and {table.title(second[1])}"
+        else:
+            places = f"{table.line(first[0])} and {table.line(second[0])}"
+        fix = "Remove one, or name other keys with entity= and time= (--entity, --time)."
+        for at, cells in enumerate(table.columns):
+            if cells[first[0]] != cells[second[0]] and numeric_share(cells) < 1:
+                fix = (
+                    f"They differ in {table.title(at)}: keep one kind of row with where= "
+                    "(--where), or name other keys with entity= and time= (--entity, --time)."
+                )
+                break
+        return InputError(
+            f"{table.source} has the duplicate (entity, time) pair ({pair}), in {places}. {fix}"
+        )
+
+    def load(self, rows: np.ndarray, column: int | None) -> Observations:
+        """Read these rows of one column, or of all the columns that run across."""
+        columns = self.across if column is None else [column]
+
+        def place(at: int) -> tuple[int, int]:
+            return int(rows[at % len(rows)]), columns[at // len(rows)]
+
+        entities, periods = (
+            np.repeat(codes[codes >= 0], len(rows))
+            if axis.across
+            else np.tile(codes[rows], len(columns))
+            for axis, codes in self._axes
+        )
+        pairs = pd.Index(entities * len(self.periods) + periods)
+        if not pairs.is_unique:
+            second = int(np.argmax(pairs.duplicated()))
+            pair = f"{self.entities[entities[second]]}, {self.periods[periods[second]]}"
+            raise self._duplicate(
+                pair, place(int(np.argmax(pairs == pairs[second]))), place(second)
+            )
+        if column is None:
+            starts = np.arange(len(columns)) * len(self.table)
+            cells = self._block.take(np.add.outer(starts, rows).ravel())
+        else:
+            cells = self.table.columns[column].take(rows)
+        values = self.table.numbers.read(cells, lambda at: self.table.quote(*place(at)))
+        return entities, periods, values
+
+
+def grid_of(
+    table: Table, entity: Axis, time: Axis, frequency: str | None, dayfirst: bool | None
+) -> Grid:
+    """Read the labels of both axes, and keep the rows of the wanted frequency."""
+    period_codes, periods = read_periods(table, time, frequency, dayfirst)
+    if time.across:
+        # A row without values is of another frequency, or, if it has no entity, a heading.
+        wanted = [table.columns[time.columns[at]] for at in np.flatnonzero(period_codes >= 0)]
+        rows = np.logical_or.reduce([flags(pc.not_equal(cells, "")) for cells in wanted])
+        if frequency is None:
+            rows |= flags(pc.not_equal(entity.texts(table), ""))
+        table = table.take(rows)
+        row_periods = np.zeros(len(table), np.int64)
+    else:
+        table = table.take(period_codes >= 0)
+        row_periods = period_codes = period_codes[period_codes >= 0]
+    if not len(table):
+        raise InputError(f"{table.source} holds no values.")
+    entity_codes, entities = read_entities(table, entity, row_periods)
+    return Grid(table, entity, time, entity_codes, period_codes, entities, periods)
+
+
+def without_aggregates(grid: Grid) -> Grid:
+    """Leave out World, Euro area and the like, with a note."""
+    groups = find_aggregates(grid.table, grid.entity, grid.entity_codes, grid.entities)
+    if not groups:
+        return grid
+    warn(
+        f"Left out {len(groups)} aggregate{'s' * (len(groups) > 1)} in {grid.table.source}: "
+        f"{listing(sorted(groups.values(), key=len), 5)}. "
+        "Use keep_aggregates=True (--keep-aggregates) to keep them."
+    )
+    kept = ~np.isin(grid.entity_codes, list(groups))
+    entities = ["" if code in groups else label for code, label in enumerate(grid.entities)]
+    if grid.entity.across:
+        return replace(grid, entity_codes=np.where(kept, grid.entity_codes, -1), entities=entities)
+    return replace(
+        grid,
+        table=grid.table.take(kept),
+        entity_codes=grid.entity_codes[kept],
+        period_codes=grid.period_codes if grid.time.across else grid.period_codes[kept],
+        entities=entities,
+    )

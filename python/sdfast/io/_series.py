@@ -1,0 +1,183 @@
+"""The series of one table, whether it is tidy, long, or has periods or countries across."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from sdfast._checks import listing, warn
+from sdfast.errors import InputError
+from sdfast.io._axes import companions
+from sdfast.io._grid import Grid, Observations
+from sdfast.io._names import (
+    DATASETS,
+    DIMENSIONS,
+    SERIES_CODES,
+    SERIES_NAMES,
+    VALUES,
+    is_remark,
+    key,
+    named,
+)
+from sdfast.io._numbers import is_missing, numeric_share
+from sdfast.io._publishers import dataset_of, is_sdmx, name_and_code
+from sdfast.io._table import Table, combine, count, determines
+
+_TITLES = SERIES_CODES + SERIES_NAMES
+
+
+@dataclass(frozen=True)
+class Series:
+    """One series, not yet read, so that a fault in one that is not wanted does no harm.
+
+    `variant` holds its unit, sex, age and so on, and `aliases` the labels that go with its codes.
+    A column of text has `left_out`: the note to give, or "", unless the user asks for it.
+    """
+
+    name: str
+    load: Callable[[], Observations]
+    variant: dict[str, str] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+    left_out: str | None = None
+
+
+def _dimensions(grid: Grid, candidates: list[int]) -> list[int]:
+    """The columns that tell series apart: those known to, and others only as far as needed."""
+    table, kept = grid.table, list(candidates)
+    entities = np.zeros(len(table), np.int64) if grid.entity.across else grid.entity_codes
+    if named(table.names, SERIES_NAMES) and count([entities]) > 1:
+        # The IMF's series codes have the country in them, as in USA.NGDP.A.
+        own = [
+            at for at in named(table.names, SERIES_CODES) if determines(table.codes(at), entities)
+        ]
+        kept = [at for at in kept if at not in own]
+
+    def separated(columns: list[int]) -> int:
+        return count(grid.row_keys + [table.codes(at) for at in columns])
+
+    known, needed = named(table.names, _TITLES + DIMENSIONS), separated(kept)
+    coded = is_sdmx(table) or table.from_eurostat
+    for at in sorted(kept, key=lambda at: (-table.codes(at).max(), -at)):
+        constant = not table.codes(at).any()
+        if constant or at in known or (coded and not determines(entities, table.codes(at))):
+            continue
+        if separated([other for other in kept if other != at]) == needed:
+            kept.remove(at)
+    return kept
+
+
+def _labels(table: Table, dimensions: list[int], titles: list[int]) -> list[int]:
+    """The dimensions that only put another into words."""
+    pairs = [(titles[0], at) for at in titles[1:]]
+    if is_sdmx(table):
+        # SDMX may follow each column of codes, as "s_adj", by its labels, as "Seasonal adjustment".
+        worded = [at for at in dimensions if re.match("[A-Z].*[a-z]", table.names[at])]
+        pairs += [
+            (a, b)
+            for a, b in pairwise(dimensions)
+            if b == a + 1 and b in worded and a not in worded
+        ]
+    return [label for code, label in pairs if determines(table.codes(code), table.codes(label))]
+
+
+def _split(grid: Grid, dimensions: list[int], column: int | None, name: str = "") -> list[Series]:
+    """A series for each combination of the dimensions. Without `name`, the table names them."""
+    table = grid.table
+    titles = [] if name else [at for at in named(table.names, _TITLES) if at in dimensions]
+    labels = _labels(table, dimensions, titles)
+    dataset, stated, described = dataset_of(table, grid.entity)
+    fallback = dataset or (table.name if column is None or is_sdmx(table) else table.names[column])
+
+    groups = combine([np.zeros(len(table), np.int64), *map(table.codes, dimensions)])
+    order = np.argsort(groups, kind="stable")
+    series = []
+    for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+        cells = {at: table.columns[at][rows[0]].as_py() for at in dimensions}
+        aliases = (*described, *(cells.pop(at) for at in dict.fromkeys(labels)))
+        title = next((cells.pop(at) for at in titles if at in cells), "")
+        variant = stated | {key(table.names[at]): text for at, text in cells.items()}
+        load = partial(grid.load, rows, column)
+        series.append(Series(name or title or fallback, load, variant, aliases))
+    return series
+
+
+def _unnamed(table: Table, at: int) -> InputError:
+    row = int(np.argmin(is_missing(table.columns[at])))
+    return InputError(
+        f"{table.quote(row, at)} stands in a column with no name. Give the column a header, or "
+        "look for a separator too many in that row."
+    )
+
+
+def _tidy_series(grid: Grid, shares: dict[int, float]) -> list[Series]:
+    """A series for each column. `shares` has the share of numbers in those that are not keys."""
+    table = grid.table
+    texts = [
+        at
+        for at, share in shares.items()
+        if share == 0 or (share < 1 and is_remark(table.names[at]))
+    ]
+    repeated = count(grid.row_keys) < len(table)
+    dimensions = [at for at in named(table.names, _TITLES + DIMENSIONS) if repeated and at in texts]
+    one_row_each = count([grid.entity_codes]) == len(table)
+    series = []
+    for at in shares:
+        name, code = name_and_code(table.names[at])
+        if at in texts:
+            # A country's name or region is no data that anyone would miss.
+            describes = determines(grid.entity_codes, table.codes(at)) and not one_row_each
+            quiet = describes or is_remark(name) or at in dimensions or not name
+            note = "" if quiet else f"Left out {table.title(at)} of {table.source}: it holds text."
+            series.append(
+                Series(name, partial(grid.load, np.arange(len(table)), at), left_out=note)
+            )
+        elif not name:
+            raise _unnamed(table, at)
+        else:
+            aliases = (name, table.names[at]) if code else ()
+            series += [
+                replace(s, aliases=aliases) for s in _split(grid, dimensions, at, code or name)
+            ]
+    return series
+
+
+def series_in(grid: Grid) -> tuple[list[Series], bool]:
+    """The series of a table, and whether it is tidy: a row an observation, a column a series."""
+    table = grid.table
+    keys = {*grid.entity.columns, *grid.time.columns, *companions(table, grid.entity, grid.time)}
+    shares = {at: numeric_share(c) for at, c in enumerate(table.columns) if at not in keys}
+    numbered = named(table.names, (*SERIES_CODES, "unitmult", "scale"))
+    numeric = [
+        at
+        for at, share in shares.items()
+        if share > 0.5
+        and at not in numbered
+        and not is_remark(table.names[at])
+        and not is_missing(table.columns[at]).all()
+    ]
+    values = [at for at in named(table.names, VALUES) if at in shares]
+    titles = [at for at in named(table.names, _TITLES) if at in shares and at not in numeric]
+    column = None
+    if grid.across:
+        if unnamed := [at for at in numeric if not table.names[at]]:
+            raise _unnamed(table, unnamed[0])
+        if numeric:
+            names = listing(repr(table.names[at]) for at in numeric)
+            warn(f"Left out the numbers under {names} in {table.source}: no period is named there.")
+    elif values and (is_sdmx(table) or set(numeric) <= {values[0]}):
+        column = values[0]
+    elif titles and len(numeric) == 1:
+        column = numeric[0]
+    else:
+        return _tidy_series(grid, shares), True
+    skipped = [column, *named(table.names, DATASETS)]
+    candidates = [
+        at
+        for at in shares
+        if at not in skipped and table.names[at] and not is_remark(table.names[at])
+    ]
+    tidy = column is not None and not candidates and not is_sdmx(table)
+    return _split(grid, _dimensions(grid, candidates), column), tidy
