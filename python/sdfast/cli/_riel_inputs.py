@@ -37,7 +37,7 @@ def read_ratings(args: argparse.Namespace) -> RatingPanel:
     if table.empty:
         raise InputError(f"{args.file} has no rows.")
     time = find_column(table, "time", args.time)
-    options = {
+    options: dict[str, Any] = {
         "agencies": None if args.agencies is None else split_names(args.agencies),
         "errors": "skip" if args.skip_bad else "raise",
     }
@@ -142,7 +142,10 @@ def read_fundamentals(args: argparse.Namespace, path: str) -> pd.DataFrame:
 def _countries(args: argparse.Namespace, table: pd.DataFrame) -> Any:
     from sdfast.ratings._actions import find_column
 
-    return find_column(table, "entity", args.entity if args.entity in table else None) or table.columns[0]
+    return (
+        find_column(table, "entity", args.entity if args.entity in table else None)
+        or table.columns[0]
+    )
 
 
 # The flags that describe a layout belong to the main file; these describe how a user's files are

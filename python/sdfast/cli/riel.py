@@ -109,11 +109,9 @@ def run(args: argparse.Namespace) -> None:
         borrow=inputs.pairs("--borrow", args.borrow),
     )
     results: dict[str, Any] = {"ratings": ratings, "riel": loss}
-    panels = {"the ratings": loss.panel}
     if args.spreads:
         spreads = inputs.read_spreads(args, timed=loss.panel.index.nlevels == 2)
         results["premia"] = risk_premia(spreads, loss, unit=args.spread_unit, aliases=aliases)
-        panels["the spreads"] = results["premia"].panel.filter(regex="^(spread|premium)_")
 
     extras: dict[str, pd.DataFrame] = {}
     if args.regions:
@@ -121,7 +119,7 @@ def run(args: argparse.Namespace) -> None:
         for name in ("riel", "premia"):
             if name in results:
                 extras[f"{name}_by_region"] = results[name].by_region(regions)
-    fits = _regress(args, panels, aliases) if args.regress else []
+    fits = _regress(args, results, aliases) if args.regress else []
     if fits:
         extras["regressions"] = regression_table(fits)
 
@@ -152,18 +150,26 @@ def _check_flags(args: argparse.Namespace) -> None:
 
 
 def _regress(
-    args: argparse.Namespace, panels: dict[str, pd.DataFrame], aliases: Mapping[str, str]
+    args: argparse.Namespace, results: dict[str, Any], aliases: Mapping[str, str]
 ) -> list[Any]:
+    import pandas as pd
+
     from sdfast._checks import check_columns
     from sdfast.ratings import join_panels, panel_regression
 
     models = [_formula(text) for text in args.regress]
     kept = split_names(args.keep)
     check_columns("--keep", kept, dict.fromkeys(term for _, terms in models for term in terms))
-    if panels["the ratings"].index.nlevels == 1:
+    panel = results["riel"].panel
+    if panel.index.nlevels == 1:
         raise InputError(f"--regress needs ratings over time, but {args.file} has no dates.")
+    panels = {"the ratings": panel}
+    if "premia" in results:
+        premia = results["premia"].panel.filter(regex="^(spread|premium)_")
+        # Empty rows for the countries without spreads, which have been reported once already.
+        every_row = pd.MultiIndex.from_product([panel.index.unique(0), premia.index.unique(1)])
+        panels["the spreads"] = premia.reindex(every_row)
     panels |= {path: inputs.read_fundamentals(args, path) for path in args.fundamentals or ()}
-    panel = panels["the ratings"]
     if len(panels) > 1:
         joined = join_panels(panels, aliases=aliases)
         for note in joined.averaged:
@@ -216,7 +222,9 @@ def _write(args: argparse.Namespace, results: dict[str, Any], extras: dict[str, 
     summaries |= extras
 
     folder = Path(args.out).expanduser()
-    _spare_inputs(args, [folder / f"{name}.csv" for name in summaries | details] + [folder / "riel.xlsx"])
+    _spare_inputs(
+        args, [folder / f"{name}.csv" for name in summaries | details] + [folder / "riel.xlsx"]
+    )
     written = write_tables(summaries, folder, workbook="riel", decimals=1)
     # Panels run to many thousands of rows, which suits neither LaTeX nor a workbook.
     written += write_tables(details, folder, formats="csv")

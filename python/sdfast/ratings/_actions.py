@@ -55,7 +55,8 @@ def read_actions(
     if chosen is not None:
         if absent := [AGENCY_NAMES[key] for key in chosen if not (keys == key).any()]:
             raise InputError(f"there is no action by {listing(absent)}.")
-        wanted = (keys.isin(chosen) | agencies.isna()).to_numpy()
+        # An unknown agency may be a chosen one misspelt, so its rows stay to be reported.
+        wanted = (keys.isin(chosen) | keys.isna()).to_numpy()
         table, agencies, keys = table[wanted], agencies[wanted], keys[wanted]
 
     entities = _entities(table[need_column(table, "entity", columns["entity"])])
@@ -124,7 +125,9 @@ def _entities(labels: pd.Series) -> pd.Series:
     spellings: dict[str, str] = {}
     distinct = sorted(labels.dropna().unique(), key=str)
     tidy = {label: str(label).strip() for label in distinct}
-    same = {label: spellings.setdefault(text.casefold(), text) or None for label, text in tidy.items()}
+    same = {
+        label: spellings.setdefault(text.casefold(), text) or None for label, text in tidy.items()
+    }
     return labels.astype(object).map(same)
 
 

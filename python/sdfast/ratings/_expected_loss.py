@@ -65,7 +65,9 @@ class ExpectedLoss(BasisPointPanel):
         """
         panel = self.panel
         parts = [
-            panel.filter(regex=f"^{agency}_").groupby(group_notches(own, scale), observed=False).mean()
+            panel.filter(regex=f"^{agency}_")
+            .groupby(group_notches(own, scale), observed=False)
+            .mean()
             for agency, own in self.notches.items()
         ]
         table = pd.concat(parts, axis=1).rename(index=str)
@@ -85,8 +87,12 @@ class ExpectedLoss(BasisPointPanel):
             f"Default rates: {self.rates.source}",
         ]
         if self.horizon != self.rates.horizon:
-            lines.append(f"The {self.rates.horizon:g}-year rates are rescaled at a constant intensity")
-        return lines + [f"{AGENCY_NAMES[a]} uses the rates of {AGENCY_NAMES[b]}" for a, b in self.borrow]
+            lines.append(
+                f"The {self.rates.horizon:g}-year rates are rescaled at a constant intensity"
+            )
+        return lines + [
+            f"{AGENCY_NAMES[a]} uses the rates of {AGENCY_NAMES[b]}" for a, b in self.borrow
+        ]
 
     def _content(self) -> Mapping[str, Any]:
         return {

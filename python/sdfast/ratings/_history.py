@@ -66,8 +66,18 @@ def rating_history(
         check_choice("frequency", frequency, FREQUENCIES)
     first, last = window(start, end)
     if not isinstance(actions, pd.DataFrame) or actions.empty or actions.columns.has_duplicates:
-        raise InputError("actions must be a DataFrame with rows, and a name of its own for each column.")
-    columns = {"entity": entity, "agency": agency, "rating": rating, "outlook": outlook, "time": time}
+        raise InputError(
+            "actions must be a DataFrame with rows, and a name of its own for each column."
+        )
+    if actions.index.names == [None]:
+        actions = actions.rename_axis("row")
+    columns = {
+        "entity": entity,
+        "agency": agency,
+        "rating": rating,
+        "outlook": outlook,
+        "time": time,
+    }
     good, skipped = read_actions(actions, columns, agency_keys(agencies), dayfirst, errors)
     if last is not None:
         good = good[good["period"].dt.end_time <= last]
@@ -93,9 +103,9 @@ def rating_history(
     agency_codes = pd.Index(list(AGENCY_NAMES)).get_indexer(settled["agency"])
     steps = np.maximum(periods.asi8 - calendar[0].ordinal, 0)
     # Each series' actions are numbered in order of time, so the one in force is the highest so far.
-    in_force = np.full((len(entities), len(calendar), len(AGENCY_NAMES)), -1)
-    np.maximum.at(in_force, (owners, steps, agency_codes), np.arange(len(settled)))
-    in_force = np.maximum.accumulate(in_force, axis=1).reshape(-1, len(AGENCY_NAMES))
+    latest = np.full((len(entities), len(calendar), len(AGENCY_NAMES)), -1)
+    np.maximum.at(latest, (owners, steps, agency_codes), np.arange(len(settled)))
+    in_force = np.maximum.accumulate(latest, axis=1).reshape(-1, len(AGENCY_NAMES))
 
     times = to_frequency("the actions", calendar, frequency)
     index = pd.MultiIndex.from_product([entities, times], names=["entity", "time"])

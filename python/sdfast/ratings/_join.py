@@ -40,7 +40,9 @@ class JoinedPanels(Result):
     def summary(self) -> str:
         """The coverage, and every label left unmatched."""
         title = f"Joined panel: {coverage(self.panel.index)}"
-        return "\n".join([title, *self.averaged, *_unmatched_lines(self.unmatched, len(self.unmatched))])
+        return "\n".join(
+            [title, *self.averaged, *_unmatched_lines(self.unmatched, len(self.unmatched))]
+        )
 
     def _content(self) -> Mapping[str, Any]:
         return {"averaged": self.averaged, "unmatched": self.unmatched, "panel": self.panel}

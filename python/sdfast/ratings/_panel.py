@@ -89,15 +89,14 @@ def combine_ratings(
     Examples
     --------
     >>> table = pd.DataFrame({"Moody's": ["A2", "B1"], "S&P": ["A-", "B+"]}, ["China", "Indonesia"])
-    >>> combine_ratings(table).to_frame()[["notch", "rating", "split"]]
-               notch rating  split
-    entity
-    China        6.5     A-   True
-    Indonesia   14.0     B+  False
+    >>> combine_ratings(table).to_frame().loc["China", ["notch", "rating", "split"]].to_dict()
+    {'notch': 6.5, 'rating': 'A-', 'split': True}
     """
     check_choice("errors", errors, ("raise", "skip"))
     check_panel("the table of ratings", table)
-    names = [name or usual for name, usual in zip(table.index.names, ("entity", "time"), strict=False)]
+    names = [
+        name or usual for name, usual in zip(table.index.names, ("entity", "time"), strict=False)
+    ]
     table = table.rename_axis(names)
     columns = _agency_columns(table.columns, agency_keys(agencies))
     parsed = {agency: read_columns(table[label], agency, None) for agency, label in columns.items()}
@@ -153,7 +152,9 @@ def _agency_columns(labels: pd.Index, chosen: list[str] | None) -> dict[str, Any
                 "or choose the columns with 'agencies'. Dated actions go to rating_history."
             )
         if agency in columns:
-            raise InputError(f"the columns {columns[agency]!r} and {label!r} are the same agency's.")
+            raise InputError(
+                f"the columns {columns[agency]!r} and {label!r} are the same agency's."
+            )
         if agency is not None and (chosen is None or agency in chosen):
             columns[agency] = label
     absent = [AGENCY_NAMES[agency] for agency in chosen or () if agency not in columns]

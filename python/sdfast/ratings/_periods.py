@@ -14,7 +14,9 @@ FREQUENCIES = {"annual": "Y", "quarterly": "Q", "monthly": "M"}
 
 def check_panel(name: str, panel: Any, *, timed: bool = False) -> None:
     """Refuse what is not a table with one row for each entity, or each entity and time."""
-    if not isinstance(panel, pd.DataFrame) or panel.index.nlevels not in ((2,) if timed else (1, 2)):
+    if not isinstance(panel, pd.DataFrame) or panel.index.nlevels not in (
+        (2,) if timed else (1, 2)
+    ):
         index = "an (entity, time) index" + ("" if timed else ", or an index of entities")
         raise InputError(f"{name} must be a DataFrame with {index}, as sdfast.read_panel gives.")
     if panel.empty:
@@ -96,5 +98,7 @@ def _one_period(name: str, value: Any) -> pd.Period:
         period = None
     iso_like = str(value)[:4].isdigit()  # 01/02/2006 could be either of two days
     if not isinstance(period, pd.Period) or not iso_like or not 1700 <= period.year <= 2200:
-        raise InputError(f"{name} must look like 2006, 2006Q2, 2006-06 or 2006-06-30, not {value!r}.")
+        raise InputError(
+            f"{name} must look like 2006, 2006Q2, 2006-06 or 2006-06-30, not {value!r}."
+        )
     return period

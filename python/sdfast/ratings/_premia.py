@@ -90,7 +90,9 @@ def risk_premia(
             f"no row has both a rating ({coverage(table.index)}) and a spread "
             f"({coverage(in_basis_points.index)})."
         )
-    premia = {name.replace("riel", "premium"): panel["spread_bp"] - panel[name] for name in measures}
+    premia = {
+        name.replace("riel", "premium"): panel["spread_bp"] - panel[name] for name in measures
+    }
 
     notes = [f"Default rates: {loss.rates.source}"] if isinstance(loss, ExpectedLoss) else []
     notes += joined.averaged
@@ -107,7 +109,9 @@ def _in_basis_points(spreads: Any, unit: str) -> pd.DataFrame:
         raise InputError("spreads must be one Series of numbers, such as panel['cds5y'].")
     given = spreads.dropna().astype(float)
     if np.isinf(given).any():
-        raise InputError(f"the spreads are infinite for {listing(given.index[np.isinf(given)], 5)}.")
+        raise InputError(
+            f"the spreads are infinite for {listing(given.index[np.isinf(given)], 5)}."
+        )
     median = given.median() * _BASIS_POINTS[unit]
     if median > _USUAL_MEDIAN_BP[1]:
         raise InputError(
@@ -115,7 +119,9 @@ def _in_basis_points(spreads: Any, unit: str) -> pd.DataFrame:
             "right unit: bp, percent or fraction."
         )
     if median < _USUAL_MEDIAN_BP[0]:
-        warn(f"with the unit {unit!r} the median spread is only {median:.3g} bp. Is the unit right?")
+        warn(
+            f"with the unit {unit!r} the median spread is only {median:.3g} bp. Is the unit right?"
+        )
     if (given < 0).any():
         warn(f"the spreads are negative for {listing(given.index[given < 0], 5)}. They are kept.")
     return (given * _BASIS_POINTS[unit]).to_frame("spread_bp")

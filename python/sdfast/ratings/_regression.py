@@ -186,8 +186,12 @@ def _cell(fit: PanelRegression, term: str, show: str) -> str:
         return ""
     pvalue = fit.pvalues[term]
     stars = "*" * sum(pvalue < level for level in (0.1, 0.05, 0.01))
-    bracket = f"{pvalue:.3f}" if show == "pvalues" else f"{fit.bse[term]:.3g}"
-    return f"{fit.params[term]:.3g}{stars} ({bracket})"
+    bracket = f"{pvalue:.3f}" if show == "pvalues" else _three_digits(fit.bse[term])
+    return f"{_three_digits(fit.params[term])}{stars} ({bracket})"
+
+
+def _three_digits(number: float) -> str:
+    return f"{number:.0f}" if 99.95 <= abs(number) < 1e6 else f"{number:#.3g}"
 
 
 def _term_list(name: str, terms: Any) -> list[str]:
@@ -241,7 +245,9 @@ def _fit(
         model = OLS(demeaned[y], demeaned[terms] / lengths, hasconst=False)
         # statsmodels does not see the effects, so each correction for them is made here.
         if cov_type == "clustered":
-            fit = model.fit(cov_type="cluster", cov_kwds={"groups": entities, "use_correction": False})
+            fit = model.fit(
+                cov_type="cluster", cov_kwds={"groups": entities, "use_correction": False}
+            )
             correction = clusters / (clusters - 1) * (nobs - 1) / df_resid
         elif cov_type == "white":
             fit, correction = model.fit(cov_type="HC0"), nobs / df_resid

@@ -12,9 +12,9 @@ DEFAULT_NOTCH = 22
 AGENCY_NAMES = {"moodys": "Moody's", "sp": "S&P", "fitch": "Fitch", "dbrs": "DBRS"}
 
 _AGENCY_PATTERNS = {
-    "moodys": r"moodys?(ratings|investorss?ervices?)?|mdy",
-    "sp": r"(s|standard)(and|n)?(p|poors?)(global)?(ratings)?",
-    "fitch": r"fitch(ratings|ibca)?",
+    "moodys": r"moodys?(investors?services?)?|mdy",
+    "sp": r"(s|standard)(and|n)?(p|poors?)(global)?",
+    "fitch": r"fitch(ibca)?",
     "dbrs": r"(morningstar)?dbrs(morningstar)?",
 }
 
@@ -50,7 +50,7 @@ ANY_NOTCH = {symbol: notch for scale in NOTCHES.values() for symbol, notch in sc
 
 def find_agency(name: Any) -> str | None:
     """The key of the agency that `name` spells, if it spells one."""
-    letters = re.sub(r"[^a-z]", "", str(name).lower())
+    letters = re.sub(r"[^a-z]|ratings?", "", str(name).lower())
     return next(
         (key for key, rule in _AGENCY_PATTERNS.items() if re.fullmatch(rule, letters)), None
     )

@@ -88,4 +88,6 @@ def _earlier_rows(index: pd.MultiIndex, term: str, periods: int) -> Any:
             f"{term} needs times that are integers or pandas Periods, to know which period comes "
             "before. Convert dates with to_period."
         )
-    return index.get_indexer(pd.MultiIndex.from_arrays([index.get_level_values(0), times - periods]))
+    return index.get_indexer(
+        pd.MultiIndex.from_arrays([index.get_level_values(0), times - periods])
+    )

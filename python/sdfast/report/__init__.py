@@ -4,4 +4,6 @@ Every `plot_*` function takes `ax=None` and returns a matplotlib Figure. None ne
 display.
 """
 
-__all__: list[str] = []
+from sdfast.report.spreads import plot_spreads
+
+__all__ = ["plot_spreads"]
