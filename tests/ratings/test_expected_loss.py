@@ -97,6 +97,11 @@ def test_tables_by_letter_and_by_notch():
         expected_loss(rated(sp=["BBB-", "BBB", "C"]), rates=notches)
 
 
+def test_fractions_called_percent_are_pointed_out():
+    with pytest.warns(DataWarning, match="Are the rates fractions"):
+        default_rates({"corporate": {"BB": 0.09, "B": 0.25}}, unit="percent")
+
+
 def test_a_column_for_all_agencies_fills_in():
     table = {"sp_sovereign": LETTERS, "corporate": LETTERS}
     assert list(default_rates(table, unit="percent").table) == ["sp_sovereign", "sp_corporate"]

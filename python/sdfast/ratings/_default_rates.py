@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdfast._checks import check_choice, check_positive, listing
+from sdfast._checks import check_choice, check_positive, listing, warn
 from sdfast._result import Result
 from sdfast.errors import InputError
 from sdfast.ratings._scales import DEFAULT_NOTCH, GRADES, SYMBOLS, find_agency
@@ -110,6 +110,9 @@ def default_rates(
         if name in columns:
             raise InputError(f"two columns of the default rates are for {name}. Keep one.")
         columns[name] = _by_notch(label, _fractions(label, column, unit))
+    speculative = np.concatenate([rates[GRADES["B"][0] - 1 :] for rates in columns.values()])
+    if unit == "percent" and (speculative <= 0.01).any() and not (speculative > 0.01).any():
+        warn("as percent, no default rate from B+ down is above 1%. Are the rates fractions?")
 
     agencies = dict.fromkeys(name.split("_")[0] for name in columns)
     issuers = [issuer for issuer in ISSUERS if any(name.endswith(issuer) for name in columns)]

@@ -160,8 +160,9 @@ def expected_loss(
             for issuer, curve in curves[agency].items()
         }
     )
+    intensities = default_intensity(probabilities, horizon=rates.horizon)
     if years != rates.horizon:
-        probabilities = 1 - (1 - probabilities) ** (years / rates.horizon)
+        probabilities = -np.expm1(-intensities * years)
     if recovery == 0 and (probabilities == 1).any(axis=None):
         raise InputError(
             "a certain default with no recovery has an infinite RIEL. Use a recovery above 0, or "
@@ -178,7 +179,7 @@ def expected_loss(
         panel=panel,
         notches=notches,
         default_probabilities=probabilities,
-        intensities=default_intensity(probabilities, horizon=years),
+        intensities=intensities,
         rates=rates,
         recovery=recovery,
         horizon=years,

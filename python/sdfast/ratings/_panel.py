@@ -57,7 +57,7 @@ class RatingPanel(Result):
         lines = [f"Ratings by {agencies}: {coverage(self.notches.index)}"]
         if shared.any():
             share = self.to_frame()["split"][shared].mean()
-            lines.append(f"Split in {share:.0%} of the {shared.sum():,} rows with several ratings")
+            lines.append(f"Rows with several ratings: {shared.sum():,}, {share:.0%} of them split")
         if len(self.skipped):
             lines.append(f"Bad rows skipped: {len(self.skipped):,}")
         if len(self.conflicts):
@@ -139,7 +139,9 @@ def coverage(index: pd.Index) -> str:
         return text
     times = index.get_level_values(1)
     first, last = (str(time).removesuffix(" 00:00:00") for time in (times.min(), times.max()))
-    return f"{text}, {first} to {last}, {len(index):,} rows"
+    return (
+        f"{text}, {first}" if first == last else f"{text}, {first} to {last}, {len(index):,} rows"
+    )
 
 
 def _agency_columns(labels: pd.Index, chosen: list[str] | None) -> dict[str, Any]:
