@@ -1,0 +1,201 @@
+"""The result of one fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, warn
+from sdfast._result import Result
+from sdfast.errors import ConvergenceWarning
+from sdfast.probit import _prediction, _tables
+from sdfast.probit._estimation import Estimate
+from sdfast.probit._settings import Settings
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ProbitFit(Result):
+    """A fitted panel ordered probit.
+
+    Attributes
+    ----------
+    params, bse : Series
+        Estimates and standard errors: the regressors, `cut1`..., then `sigma` and `rho`, or
+        `sigma[g]` and `rho[g]` by group. `bse` is NaN for a σ at 0, and throughout if the fit did
+        not converge.
+    llf, aic, bic : float
+        BIC counts rows.
+    llf_error : float
+        How far a coarser quadrature, or for GHK the quadrature, is from `llf`.
+    converged : bool
+    notes : tuple of str
+        Why the fit did not converge, and which parameters are on a boundary.
+    boundary : tuple of str
+        The names of those parameters.
+    categories : tuple
+        The outcome's categories, from the lowest up.
+    type : int or None
+        1 to 7, as in González and Mínguez (2005). None for the two mixtures they leave out.
+    nobs, n_entities, n_dropped, iterations : int
+    effects, ar1, method, cov_type : str
+    draws, seed : int or None
+        For GHK.
+
+    Examples
+    --------
+    >>> from sdfast.probit import PanelOrderedProbit, simulate_ratings
+    >>> data = simulate_ratings(40, 19, rho=0.7, seed=1)
+    >>> fit = PanelOrderedProbit(data["rating"], data[["x1", "x2"]], ar1="common").fit()
+    >>> fit.type, fit.nobs, fit.predict().shape
+    (3, 760, (760, 4))
+    """
+
+    params: pd.Series
+    bse: pd.Series
+    llf: float
+    llf_error: float
+    aic: float
+    bic: float
+    converged: bool
+    notes: tuple[str, ...]
+    boundary: tuple[str, ...]
+    categories: tuple[Any, ...]
+    type: int | None
+    effects: str
+    ar1: str
+    nobs: int
+    n_entities: int
+    n_dropped: int
+    iterations: int
+    method: str
+    cov_type: str
+    draws: int | None
+    seed: int | None
+    _estimate: Estimate
+    _covariance: np.ndarray
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """Each estimate over its standard error."""
+        return self.to_frame()["z"]
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values. σ has none: test it with `likelihood_ratio_test`."""
+        return self.to_frame()["pvalue"]
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of the estimates."""
+        names, unknown = self.params.index, self.bse.isna().to_numpy()
+        values = np.where(unknown | unknown[:, None], np.nan, self._covariance)
+        return pd.DataFrame(values, index=names, columns=names)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Confidence intervals, as `lower` and `upper`. Those of σ and ρ stay within range."""
+        return _tables.estimates(self._estimate, self.bse, alpha)[["lower", "upper"]]
+
+    def to_frame(self, *, constant: bool = False) -> pd.DataFrame:
+        """Estimates with standard errors, z, p-values and 95% intervals.
+
+        With `constant`, in the form of González and Mínguez (2005): a constant `const`, and
+        `threshold1`... of which the first is 0.
+        """
+        table = _tables.estimates(self._estimate, self.bse)
+        return _tables.with_constant(table, self._estimate, self._covariance) if constant else table
+
+    def predict(
+        self, X: Any = None, *, given: str = "regressors", n_jobs: int | None = -1
+    ) -> pd.DataFrame:
+        """The probability of each category, for the fitted rows or those of `X`.
+
+        Parameters
+        ----------
+        X : DataFrame, optional
+            Regressors for other rows, such as next year's.
+        given : {"regressors", "history"}
+            The marginal probabilities, or those given also the entity's outcomes in the fitted
+            rows of earlier periods.
+        n_jobs : int
+        """
+        check_choice("given", given, ("regressors", "history"))
+        self._warn_if_failed()
+        if given == "history":
+            return _prediction.given_history(self._estimate, X, n_jobs)
+        return _prediction.marginal(self._estimate, X)
+
+    def downgrade_probability(self, X: Any = None, *, n_jobs: int | None = -1) -> pd.Series:
+        """The probability of a higher category than the entity's last, given its history.
+
+        This is the political risk (2.13) of González and Mínguez (2005), where higher is riskier.
+        It is NaN for an entity's first row. After a gap, "last" is the last one observed.
+        """
+        self._warn_if_failed()
+        return _prediction.downgrades(self._estimate, X, n_jobs)
+
+    def marginal_effects(self) -> pd.DataFrame:
+        """The average derivative of each category's marginal probability by each regressor.
+
+        Rows are (regressor, category), with standard errors by the delta method.
+        """
+        self._warn_if_failed()
+        return _tables.marginal_effects(self._estimate, self._covariance)
+
+    def summary(self, *, constant: bool = False) -> str:
+        """The fit as text. `constant` is as in `to_frame`."""
+        return _tables.describe(self, self._estimate, self.to_frame(constant=constant))
+
+    def _warn_if_failed(self) -> None:
+        if not self.converged:
+            warn("These figures come from a fit that did not converge.", ConvergenceWarning)
+
+    def _content(self) -> Mapping[str, Any]:
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return {"outcome": self._estimate.structure.sample.outcome, **public}
+
+
+def make_fit(found: Estimate, settings: Settings) -> ProbitFit:
+    """Label an estimate. One that did not converge gets no standard errors."""
+    structure, sample, ghk = found.structure, found.structure.sample, settings.ghk
+    names = pd.Index(structure.names, name="parameter")
+    covariance = found.covariance if found.failure is None else found.covariance * np.nan
+    variances = np.diag(covariance)
+    notes = [f"The fit did not converge: {found.failure}."] if found.failure else []
+    notes += [f"{name} {case}." for name, case in found.boundary.items()]
+    if settings.cov_type == "robust" and len(sample.begin) <= len(names):
+        notes.append(
+            f"{len(sample.begin)} entities are too few to trust clustered standard errors of "
+            f"{len(names)} parameters."
+        )
+    return ProbitFit(
+        params=pd.Series(found.params, index=names, name="estimate"),
+        bse=pd.Series(np.sqrt(np.where(variances > 0, variances, np.nan)), names, name="std_error"),
+        llf=found.llf,
+        llf_error=found.llf_error,
+        aic=2 * len(names) - 2 * found.llf,
+        bic=float(np.log(sample.nobs)) * len(names) - 2 * found.llf,
+        converged=found.failure is None,
+        notes=tuple(notes),
+        boundary=tuple(found.boundary),
+        categories=tuple(sample.categories),
+        type=structure.type,
+        effects=structure.effects,
+        ar1=structure.ar1,
+        nobs=sample.nobs,
+        n_entities=len(sample.begin),
+        n_dropped=sample.n_dropped,
+        iterations=found.iterations,
+        method="ghk" if ghk else "quadrature",
+        cov_type=settings.cov_type,
+        draws=ghk.draws if ghk else None,
+        seed=ghk.seed if ghk else None,
+        _estimate=found,
+        _covariance=covariance,
+    )
+
+
+def warn_about(fit: ProbitFit, opening: str = "") -> None:
+    """Pass on a fit's notes as one warning."""
+    if fit.notes:
+        warn(opening + " ".join(fit.notes), ConvergenceWarning)

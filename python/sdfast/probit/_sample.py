@@ -1,0 +1,196 @@
+"""The checked rows that a model is fitted to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import listing, warn
+from sdfast.errors import InputError
+from sdfast.probit._columns import align, as_numbers, code_outcomes, row_groups
+from sdfast.probit._rows import (
+    SET_INDEX,
+    UNEVEN_DATES,
+    entity_numbers,
+    name_rows,
+    period_numbers,
+    repeated_rows,
+)
+
+# A regressor is collinear if the others leave less than this share of its standard deviation.
+_COLLINEAR = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Arrays by row are sorted by entity and then period. `index` keeps the user's order."""
+
+    index: pd.Index
+    order: np.ndarray  # the place in `index` of each sorted row
+    outcome: str
+    codes: np.ndarray
+    categories: list[Any]
+    names: list[str]
+    design: np.ndarray
+    entities: pd.Index | None  # without them, each row stands alone
+    begin: np.ndarray  # each entity's first row
+    gap: np.ndarray  # periods since the entity's row before; 1 where there is none or no telling
+    group: np.ndarray  # of each entity
+    groups: list[str]
+    n_dropped: int
+
+    @property
+    def nobs(self) -> int:
+        return len(self.codes)
+
+    @cached_property
+    def end(self) -> np.ndarray:
+        return np.append(self.begin[1:], self.nobs)
+
+    @cached_property
+    def entity(self) -> np.ndarray:
+        """Each row's entity number."""
+        return np.repeat(np.arange(len(self.begin)), self.end - self.begin)
+
+    @cached_property
+    def whitening(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(Z, mean, W), where Z = (design - mean) W has uncorrelated columns of variance 1."""
+        low, high = self.design.min(axis=0), self.design.max(axis=0)
+        size = np.maximum(-low, high)
+        for j in np.flatnonzero(high / 2 - low / 2 <= 1e-13 * size):
+            raise InputError(
+                f"The regressor {self.names[j]!r} is constant. Leave it out: the cut points take "
+                "the place of a constant."
+            )
+        scaled = self.design / size
+        mean = scaled.mean(axis=0)
+        deviation = scaled.std(axis=0)
+        standard = (scaled - mean) / deviation
+        factor = np.linalg.qr(standard, mode="r") / np.sqrt(self.nobs)
+        for j in np.flatnonzero(np.abs(np.diag(factor)) < _COLLINEAR):
+            shares = np.linalg.solve(factor[:j, :j], factor[:j, j])
+            others = listing(repr(self.names[i]) for i in np.flatnonzero(np.abs(shares) > 1e-6))
+            raise InputError(
+                f"The regressor {self.names[j]!r} is collinear with {others} and the cut points. "
+                "Leave one of them out."
+            )
+        inverse = np.linalg.inv(factor)
+        return standard @ inverse, mean * size, inverse / (size * deviation)[:, None]
+
+    def keeping(self, names: Sequence[str]) -> "Sample":
+        """The same rows with some of the regressors."""
+        columns = [self.names.index(name) for name in names]
+        return replace(self, names=list(names), design=self.design[:, columns])
+
+
+def make_sample(y: Any, X: Any, groups: Any, *, serial: bool, drop: bool) -> Sample:
+    """Check the user's data. Periods must be sound only if the errors are `serial`."""
+    outcome, frame = align(y, X)
+    name = "y" if outcome.name is None else str(outcome.name)
+    names = [str(column) for column in frame.columns]
+    if len(set(names)) < len(names):
+        twice = next(one for one in names if names.count(one) > 1)
+        raise InputError(f"X has two columns named {twice!r}. Rename or remove one.")
+    design = as_numbers(frame)
+    labels = None if groups is None else row_groups(groups, outcome.index)
+    kept = _complete_rows(outcome, name, design, names, drop)
+    if not kept.all():
+        outcome, design = outcome[kept], design[kept]
+        labels = None if labels is None else labels[kept]
+    if len(outcome) == 0:
+        raise InputError("There are no complete rows to fit.")
+    codes, categories = code_outcomes(outcome, name)
+    if len(outcome) < len(names) + len(categories):
+        raise InputError(
+            f"{len(outcome):,} rows are too few for {len(names)} regressors and "
+            f"{len(categories)} categories."
+        )
+
+    index = outcome.index
+    entity, entities = entity_numbers(index) or (np.arange(len(index)), None)
+    order, gap = _sort_rows(index, entity, serial)
+    begin = np.flatnonzero(np.diff(entity[order], prepend=-1))
+    group, group_names = np.zeros(len(begin), dtype=np.int64), []
+    if labels is not None:
+        if entities is None:
+            raise InputError(f"groups divides the entities, but the rows have none. {SET_INDEX}")
+        group, group_names = _entity_groups(labels[order], entity[order], begin, entities)
+    return Sample(
+        index=index,
+        order=order,
+        outcome=name,
+        codes=codes[order],
+        categories=categories,
+        names=names,
+        design=np.asfortranarray(design[order]),
+        entities=entities,
+        begin=begin,
+        gap=gap,
+        group=group,
+        groups=group_names,
+        n_dropped=len(kept) - len(index),
+    )
+
+
+def _complete_rows(
+    outcome: pd.Series, name: str, design: np.ndarray, names: list[str], drop: bool
+) -> np.ndarray:
+    absent = np.column_stack([pd.isna(outcome.array), np.isnan(design)])
+    if not absent.any():
+        return np.ones(len(outcome), dtype=bool)
+    roles = [f"outcome {name!r}", *(f"regressor {one!r}" for one in names)]
+    columns, incomplete = np.flatnonzero(absent.any(axis=0)), absent.any(axis=1)
+    if not drop:
+        raise InputError(
+            f"The {roles[columns[0]]} is missing in "
+            f"{name_rows(outcome.index, absent[:, columns[0]])}. Fill them, or leave incomplete "
+            "rows out with missing='drop' (--drop-missing on the command line)."
+        )
+    counts = listing(f"{roles[j]} in {absent[:, j].sum():,}" for j in columns)
+    warn(f"Left out {name_rows(outcome.index, incomplete)} with missing values: {counts}.")
+    return ~incomplete
+
+
+def _sort_rows(index: pd.Index, entity: np.ndarray, serial: bool) -> tuple[np.ndarray, np.ndarray]:
+    gap = np.ones(len(index))
+    try:
+        periods, sure = period_numbers(index)
+    except InputError:
+        if serial:
+            raise
+        return np.argsort(entity, kind="stable"), gap
+    if serial and not sure:
+        warn(UNEVEN_DATES)
+    order = np.lexsort((periods, entity))
+    gap[1:] = np.where(np.diff(entity[order]) == 0, np.diff(periods[order]), 1)
+    if not gap.all():
+        message = repeated_rows(index[order], gap == 0)
+        if serial:
+            raise InputError(f"{message} AR(1) errors need one row for each.")
+        warn(f"{message} Each counts as an observation of its own.")
+    return order, np.maximum(gap, 1)
+
+
+def _entity_groups(
+    labels: np.ndarray, entity: np.ndarray, begin: np.ndarray, entities: pd.Index
+) -> tuple[np.ndarray, list[str]]:
+    codes, distinct = pd.factorize(labels, sort=True)
+    if (codes < 0).any():
+        raise InputError(
+            f"The group is missing for {listing(entities[np.unique(entity[codes < 0])])}. "
+            "Give every row of every entity its group."
+        )
+    changing = np.unique(entity[codes != codes[begin][entity]])
+    if len(changing):
+        found = listing(repr(str(one)) for one in distinct[np.unique(codes[entity == changing[0]])])
+        raise InputError(
+            f"The group changes within {listing(entities[changing])}: {entities[changing[0]]} is "
+            f"in {found}. Each entity must stay in one group."
+        )
+    names = [str(label) for label in distinct]
+    if len(set(names)) < len(names):
+        raise InputError(f"The groups mix numbers and text: {listing(map(repr, distinct))}.")
+    return codes[begin], names

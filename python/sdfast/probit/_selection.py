@@ -1,0 +1,182 @@
+"""The general-to-specific procedure of González and Mínguez (2005)."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_integer
+from sdfast.errors import InputError
+from sdfast.probit._columns import align, row_groups
+from sdfast.probit._comparison import compare, contains
+from sdfast.probit._estimation import Estimate, Start, estimate
+from sdfast.probit._fit import make_fit, warn_about
+from sdfast.probit._likelihood import MOST_RHO, MOST_SIGMA, Likelihood, count_threads
+from sdfast.probit._sample import Sample, make_sample
+from sdfast.probit._selected import ModelSelection, make_selection
+from sdfast.probit._settings import Settings, make_settings
+from sdfast.probit._structure import TYPES, Structure
+from sdfast.probit._tables import check_share
+from sdfast.probit._variables import lagged, warm_up_rows
+
+
+def select_model(
+    y: Any,
+    X: Any,
+    *,
+    lags: int | Iterable[int] = (1, 2),
+    groups: Any = None,
+    types: Iterable[int] | None = None,
+    alpha: float = 0.10,
+    method: str = "quadrature",
+    cov_type: str = "oim",
+    draws: int = 500,
+    seed: int | None = None,
+    maxiter: int = 300,
+    n_jobs: int | None = -1,
+    progress: bool | None = None,
+) -> ModelSelection:
+    """Choose regressors from general to specific for each covariance type, and compare the types.
+
+    Each type starts with every lag of every column. The least significant is removed and the model
+    refitted until all are significant. Every fit uses the same rows: those with an outcome and all
+    candidates.
+
+    Parameters
+    ----------
+    y, X, groups
+        As in `PanelOrderedProbit`, but `X` is not yet lagged.
+    lags : int or sequence of int
+        The lags to try. 0 stands for the column itself.
+    types : sequence of int, optional
+        Which of types 1 to 7. By default all, or 1, 2, 3 and 6 if there are no groups.
+    alpha : float
+        A regressor stays if its p-value is at most this.
+    method, cov_type, draws, seed, maxiter, n_jobs
+        As in `PanelOrderedProbit.fit`.
+    progress : bool, optional
+        Show a bar on standard error. By default, only on a terminal.
+
+    Examples
+    --------
+    >>> from sdfast.probit import simulate_ratings
+    >>> data = simulate_ratings(40, 21, slopes=[0.6, 0], lag=1, rho=0.7, seed=1)
+    >>> chosen = select_model(data["rating"], data[["x1", "x2"]], types=[1, 3], alpha=0.01)
+    >>> chosen.best().type, chosen.best().params.index[0]
+    (3, 'x1_lag1')
+    """
+    from tqdm import tqdm
+
+    settings = make_settings(method, cov_type, draws, seed, maxiter)
+    alpha = check_share("alpha", alpha)
+    if progress not in (None, True, False):
+        raise InputError(f"progress must be True, False or None, not {progress!r}.")
+    numbers = _check_types(types, groups)
+    sample = _common_sample(y, X, groups, lags, any(TYPES[n][1] != "none" for n in numbers))
+    general = {n: Structure(sample, *TYPES[n]) for n in numbers}
+    for structure in general.values():
+        structure.check()
+    threads = {n: count_threads(n_jobs, structure) for n, structure in general.items()}
+
+    chosen, removed = {}, []
+    hidden = None if progress is None else not progress
+    with tqdm(total=len(numbers) + 1, disable=hidden, leave=False, file=sys.stderr) as bar:
+        for n, structure in general.items():
+            bar.set_description(f"Type {n}")
+            found = estimate(structure, settings, threads[n])
+            while (weakest := _weakest(found)) and weakest[1] > alpha:
+                removed.append((n, found.structure.sample.names[weakest[0]], weakest[1]))
+                found = _without(found, weakest[0], settings, threads[n])
+                bar.update(0)
+            chosen[n] = found
+            bar.update()
+        bar.set_description("Tests")
+        shared = _on_shared_regressors(sample, chosen, settings, threads)
+
+    fits = {n: make_fit(found, settings) for n, found in chosen.items()}
+    for n, fit in fits.items():
+        warn_about(fit, f"Type {n}: ")
+    nested = {n: make_fit(found, settings) for n, found in shared.items()}
+    tests = {(a, b): compare(nested[a], nested[b]) for a, b in _neighbours(general)}
+    tested = next(iter(shared.values())).structure.sample.names
+    return make_selection(fits, tests, removed, sample.names, tested, alpha)
+
+
+def _check_types(types: Any, groups: Any) -> list[int]:
+    if types is None:
+        return [n for n, pair in TYPES.items() if groups is not None or "group" not in pair]
+    listed = list(types) if isinstance(types, Iterable) else [types]
+    if not listed:
+        raise InputError("types is empty. Name one or more of 1 to 7.")
+    return sorted({check_integer("Each of types", n, 1, len(TYPES)) for n in listed})
+
+
+def _common_sample(y: Any, X: Any, groups: Any, lags: Any, serial: bool) -> Sample:
+    outcome, frame = align(y, X)
+    lags = list(lags) if isinstance(lags, Iterable) else [lags]
+    candidates = lagged(frame, lags=lags)
+    kept = ~warm_up_rows(pd.concat([outcome, candidates], axis=1), max(lags))
+    labels = None if groups is None else row_groups(groups, outcome.index)[kept]
+    sample = make_sample(outcome[kept], candidates[kept], labels, serial=serial, drop=True)
+    return replace(sample, n_dropped=len(outcome) - sample.nobs)
+
+
+def _weakest(found: Estimate) -> tuple[int, float] | None:
+    """The place and p-value of the least significant regressor, if there is one to judge."""
+    from scipy.special import ndtr
+
+    slopes = found.structure.slopes
+    ratios = np.abs(found.params[slopes]) / np.sqrt(np.diag(found.covariance)[slopes])
+    # A fit held at the limit of sigma or rho still has its slopes at their best.
+    if not len(ratios) or np.isnan(ratios).any() or (found.failure and not found.at_limit):
+        return None
+    return int(ratios.argmin()), float(2 * ndtr(-ratios.min()))
+
+
+def _without(found: Estimate, place: int, settings: Settings, threads: int) -> Estimate:
+    """Refit without a regressor, from where the old fit's curvature says the maximum will be."""
+    old = found.structure
+    names = [name for j, name in enumerate(old.sample.names) if j != place]
+    new = replace(old, sample=old.sample.keeping(names))
+    pull = found.covariance[place] / found.covariance[place, place]
+    params = found.params - pull * found.params[place]
+    params[old.sigmas] = np.minimum(params[old.sigmas], MOST_SIGMA)
+    params[old.rhos] = np.clip(params[old.rhos], -MOST_RHO, MOST_RHO)
+    embedding = np.insert(Likelihood(new, 1).linear, place, 0, axis=0)
+    change = np.linalg.solve(Likelihood(old, 1).linear, embedding)
+    start = Start(np.delete(params, place), change.T @ found.information @ change)
+    return estimate(new, settings, threads, start)
+
+
+def _on_shared_regressors(
+    sample: Sample, chosen: dict[int, Estimate], settings: Settings, threads: dict[int, int]
+) -> dict[int, Estimate]:
+    """Each type with every regressor that any type kept, so that the types are nested."""
+    kept = {name for found in chosen.values() for name in found.structure.sample.names}
+    sample = sample.keeping([name for name in sample.names if name in kept])
+    shared: dict[int, Estimate] = {}
+    for n, own in chosen.items():
+        structure = replace(own.structure, sample=sample)
+        # From the best of its special cases, so that no local maximum can leave it below one.
+        rivals = [own, *(one for one in shared.values() if contains(structure, one.structure))]
+        best = max(rivals, key=lambda one: one.llf)
+        known = dict(zip(best.structure.names, best.params, strict=True))
+        params = [known.get(name, 0.0) for name in structure.names]
+        for j in range(structure.cuts.stop, len(params)):
+            params[j] = known.get(structure.names[j].partition("[")[0], params[j])
+        shared[n] = estimate(structure, settings, threads[n], Start(np.array(params)))
+    return shared
+
+
+def _neighbours(structures: dict[int, Structure]) -> list[tuple[int, int]]:
+    """The nested pairs of types that have no other between them."""
+    nested = {
+        (a, b)
+        for a, small in structures.items()
+        for b, large in structures.items()
+        if a != b and contains(large, small)
+    }
+    return sorted((a, b) for a, b in nested if not any({(a, c), (c, b)} <= nested for c in TYPES))
