@@ -5,10 +5,10 @@ import re
 # Kosovo, the Channel Islands and the Netherlands Antilles get the World Bank's codes.
 SPELLINGS = {
     "ABW": "Aruba, Kingdom of the Netherlands",
+    "AIA": "Anguilla, United Kingdom-British Overseas Territory",
     "AND": "ADO",
     "ANT": "ANT; Netherlands Antilles; Netherlands Antilles (former)",
     "ARE": "UAE",
-    "AIA": "Anguilla, United Kingdom-British Overseas Territory",
     "BIH": "Bosnia; Bosnia-Herzegovina",
     "BRN": "Brunei",
     "CHI": "CHI; Channel Islands",
@@ -21,7 +21,7 @@ SPELLINGS = {
     "CPV": "Cape Verde",
     "CUW": "Curaçao, Kingdom of the Netherlands",
     "CYM": "Cayman Islands, United Kingdom-British Overseas Territory",
-    "DEU": "Germany (until 1990 former territory of the FRG)",
+    "DEU": "Germany (until 1990 former territory of the FRG); Germany including former GDR",
     "ETH": "Federal Democratic Republic of Ethiopia",
     "FLK": "Falkland Islands",
     "FRO": "Faeroe Islands",
@@ -37,11 +37,12 @@ SPELLINGS = {
     "MAC": "Macau; Macao SAR; Macao SAR, China; Macao, China; China, P.R.: Macao; "
     "Macao Special Administrative Region, People's Republic of China",
     "MAF": "Saint Martin",
-    "MKD": "Macedonia; FYR Macedonia; FYROM; Former Yugoslav Republic of Macedonia",
+    "MKD": "Macedonia; Republic of Macedonia; FYR Macedonia; FYROM; "
+    "Former Yugoslav Republic of Macedonia",
     "MMR": "Burma; Myanmar (Burma)",
     "MSR": "Montserrat, United Kingdom-British Overseas Territory",
     "PRI": "Puerto Rico (US)",
-    "PRK": "Korea, North; DPRK",
+    "PRK": "Korea, North; Korea, Dem. Rep.; DPRK",
     "PSE": "WBG; Palestine; West Bank and Gaza; Palestinian Territories",
     "ROU": "ROM",
     "RUS": "Russia",
@@ -56,8 +57,6 @@ SPELLINGS = {
     "VEN": "Venezuela, RB; Venezuela, República Bolivariana de",
     "XKX": "XKX; XK; KSV; UVK; KOS; Kosovo; Republic of Kosovo; "
     "Kosovo (under United Nations Security Council Resolution 1244/99)",
-    "YEM": "Yemen, Rep.",
-    "EGY": "Egypt, Arab Rep.",
 }
 
 # The World Bank's codes, then Eurostat's, the IMF's and the OECD's.

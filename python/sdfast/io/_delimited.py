@@ -89,11 +89,14 @@ def read_delimited(text: str, source: str, name: str, separator: str | None) -> 
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     quoted = '"' in text or separator == " "
+    if quoted and separator == "\t":
+        # The IMF's tab-separated notes have quotation marks that enclose no field.
+        quoted = re.search(r'(?m)(?<![^\t\n]) *"([^"\t]|"")*" *(\t|$)', text) is not None
     if quoted:
         rows, lines = _split_quoted(text, separator, source)
     else:
         whole_lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
         rows, lines = pc.split_pattern(whole_lines, separator), np.arange(len(whole_lines)) + 1
-    multiline = lines[-1] > len(lines) or (separator != "\t" and "\t" in text)
-    multiline |= quoted and lines[-1] < text.rstrip("\n").count("\n") + 1
+    broken = quoted and len(lines) < text.count("\n") + (not text.endswith("\n"))
+    multiline = broken or (separator != "\t" and "\t" in text)
     return Sheet(source, name, *flatten(rows, multiline=multiline), lines, separator)

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from sdfast._checks import listing, warn
 from sdfast.errors import InputError
 from sdfast.io._axes import Axis
-from sdfast.io._labels import find_aggregates, read_entities, read_periods
+from sdfast.io._labels import find_aggregates, mend_slips, read_entities, read_periods
 from sdfast.io._numbers import numeric_share
-from sdfast.io._sheet import flags
-from sdfast.io._table import Table
+from sdfast.io._sheet import TEXT, flags
+from sdfast.io._table import Table, count, factorize
 
 # Entity codes, period codes and values.
 Observations = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -56,6 +56,11 @@ class Grid:
         return [codes for axis, codes in self._axes if not axis.across]
 
     @cached_property
+    def rows_are_distinct(self) -> bool:
+        """Whether no two rows have the same keys."""
+        return count(self.row_keys) == len(self.table)
+
+    @cached_property
     def _block(self) -> pa.Array:
         return pa.concat_arrays([self.table.columns[at] for at in self.across])
 
@@ -79,6 +84,8 @@ class Grid:
 
     def load(self, rows: np.ndarray, column: int | None) -> Observations:
         """Read these rows of one column, or of all the columns that run across."""
+        if column is not None and len(rows) == len(self.table) and self.rows_are_distinct:
+            return self.entity_codes, self.period_codes, self.table.read_numbers(column)
         columns = self.across if column is None else [column]
 
         def place(at: int) -> tuple[int, int]:
@@ -126,6 +133,18 @@ def grid_of(
         raise InputError(f"{table.source} holds no values.")
     entity_codes, entities = read_entities(table, entity, row_periods)
     return Grid(table, entity, time, entity_codes, period_codes, entities, periods)
+
+
+def without_slips(grid: Grid, dimensions: list[int]) -> Grid:
+    """Keep a slip of spelling in a dimension from cutting a series in two."""
+    table, columns = grid.table, list(grid.table.columns)
+    for at in dimensions:
+        others = [table.codes(other) for other in dimensions if other != at]
+        codes, labels = mend_slips(table, at, *factorize(columns[at]), grid.row_keys + others)
+        if len(labels) <= table.codes(at).max():
+            columns[at] = pa.array(labels, TEXT).take(codes)
+    changed = any(new is not old for new, old in zip(columns, table.columns, strict=True))
+    return replace(grid, table=replace(table, columns=columns)) if changed else grid
 
 
 def without_aggregates(grid: Grid) -> Grid:

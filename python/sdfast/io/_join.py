@@ -115,6 +115,7 @@ class _Joiner:
             parts[0].periods.append([p.periods for p in parts[1:]]).unique().sort_values()
         )
         self._entity_of = [self._entities.get_indexer(some) for some in labels]
+        self._merges = [len(set(some) - {""}) < len(some) - some.count("") for some in labels]
         self._period_of = [self._periods.get_indexer(part.periods) for part in parts]
 
     def load(self, at: int, series: Series) -> _Column:
@@ -122,9 +123,8 @@ class _Joiner:
         part = self._parts[at]
         places = self._entity_of[at][entities] * len(self._periods) + self._period_of[at][periods]
         present = ~np.isnan(values)
-        repeated = pd.Index(places[present]).duplicated(keep=False)
-        if repeated.any():
-            place = places[present][repeated][0]
+        if self._merges[at] and (twice := pd.Index(places[present]).duplicated()).any():
+            place = places[present][twice][0]
             labels = listing(repr(part.entities[code]) for code in entities[places == place])
             raise InputError(
                 f"In {part.source}, {labels} are one country, which has two values for "
@@ -133,14 +133,16 @@ class _Joiner:
         return (places, values) if part.tidy else (places[present], values[present])
 
     def frame(self, columns: Mapping[str, list[_Column]]) -> pd.DataFrame:
-        used = [places for pieces in columns.values() for places, _ in pieces]
-        rows = np.sort(pd.unique(np.concatenate(used)))
+        pieces = [(at, *piece) for at, column in enumerate(columns.values()) for piece in column]
+        # The columns of a tidy file all have the same places, so those are looked up once.
+        layouts = {places.tobytes(): places for _, places, _ in pieces}
+        rows = np.sort(pd.unique(np.concatenate(list(layouts.values()))))
         check_cells("The panel", len(rows), len(columns))
+        positions = {layout: np.searchsorted(rows, places) for layout, places in layouts.items()}
         table = np.full((len(rows), len(columns)), np.nan, order="F")
-        for at, pieces in enumerate(columns.values()):
-            for places, values in pieces:
-                present = ~np.isnan(values)
-                table[np.searchsorted(rows, places[present]), at] = values[present]
+        for at, places, values in pieces:
+            present = ~np.isnan(values)
+            table[positions[places.tobytes()][present], at] = values[present]
         names = {part.key_names for part in self._parts}
         index = pd.MultiIndex(
             levels=[self._entities, self._periods],

@@ -49,25 +49,31 @@ def read_periods(
 
 
 def read_entities(table: Table, axis: Axis, periods: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """A code for each row or column, and the labels. Slips such as "at" for "AT" are mended."""
+    """A code for each row or column, and the label of each code."""
     codes, labels = factorize(axis.texts(table))
     if "" in labels:
         place = axis.quote(table, int(np.argmax(codes == labels.index(""))))
         raise InputError(f"{place} should name an entity. Fill it in, or remove the row.")
     # DataBank's "Austria [AUT]" gives its code, and the mark that guards a formula is undone.
     labels = [re.sub(r"^.* \[([A-Z]{3})\]$|^'(?=[-=+@])", r"\1", label) for label in labels]
+    if axis.across:
+        return codes, labels
+    return mend_slips(table, axis.columns[0], codes, labels, [periods])
+
+
+def mend_slips(
+    table: Table, column: int, codes: np.ndarray, labels: list[str], keys: list[np.ndarray]
+) -> tuple[np.ndarray, list[str]]:
+    """Give "at" and "AT." the usual spelling "AT", unless two rows would then have one key."""
     plain = [label.translate(_names.PLAIN_FORMS).casefold().rstrip(".") for label in labels]
     merged, distinct = pd.factorize(np.array([" ".join(text.split()) for text in plain], object))
-    if len(distinct) == len(labels) or axis.across:
-        return codes, labels
-    # Labels that share a period are different entities, however alike they look.
-    if count([merged[codes], periods]) < count([codes, periods]):
+    if len(distinct) == len(labels) or count([merged[codes], *keys]) < count([codes, *keys]):
         return codes, labels
     usual: dict[int, str] = {}
     for code, _ in Counter(codes.tolist()).most_common():
         usual.setdefault(merged[code], labels[code])
     slips = [f"{a!r} as {usual[m]!r}" for a, m in zip(labels, merged, strict=True) if a != usual[m]]
-    warn(f"In {table.title(axis.columns[0])} of {table.source}, read {listing(slips)}.")
+    warn(f"In {table.title(column)} of {table.source}, read {listing(slips)}.")
     return merged[codes], [usual[code] for code in range(len(distinct))]
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from sdfast._checks import check_columns, listing
@@ -16,11 +17,12 @@ def _words(text: str) -> tuple[str, ...]:
 # Each list is in order of preference, and holds names as `key` spells them.
 ENTITY_CODES = _words(
     "iso3 iso3c isocode iso countryiso3code countrycode countryid wbcode iso2 iso2c geocodes geo "
-    "refarea weocountrycode ccode"
+    "refarea weocountrycode weocountrygroupcode ccode"
 )
 ENTITY_NAMES = _words(
     "country entity countryname countries economy sovereign geolabels geotime referencearea "
-    "geopoliticalentityreporting countryterritory location nation pays pais paese staat"
+    "countrygroupname geopoliticalentityreporting countryterritory location "
+    "nation pays pais paese staat"
 )
 OTHER_ENTITIES = _words("entityid id issuer firm company ticker school state code name region land")
 TIMES = _words(
@@ -34,12 +36,12 @@ DIMENSIONS = _words(
     "transformation typeoftransformation counterpartcountryname"
 )
 VALUES = _words("obsvalue value values valeur wert valor")
-DATASETS = _words("dataflow structureid")
+DATASETS = _words("dataflow structureid dataset")
 
 _REMARK = re.compile(
     r"(.*(specific|subject|foot|source))?notes?|comments?|remarks?|sources?|(obs)?flags?|"
     r"(obs|conf)?status|(observation|confidentiality)status.*|lastupdated?|estimatesstartafter|"
-    r"decimals?|structure(name)?|action|baseyear|observationvalue|attribute"
+    r"decimals?|structure(name)?|action|baseyear|latestactual.*|observationvalue|attribute"
 )
 ENTITIES = ENTITY_CODES + ENTITY_NAMES + OTHER_ENTITIES
 
@@ -63,9 +65,10 @@ def as_list(argument: str, names: Any) -> list[str]:
     return [str(name) for name in names]
 
 
-def key(name: object) -> str:
+@lru_cache(maxsize=20_000)
+def key(name: str) -> str:
     """The letters and digits of a name, in lower case and without accents."""
-    letters = unicodedata.normalize("NFKD", str(name)).casefold()
+    letters = unicodedata.normalize("NFKD", name).casefold()
     return "".join(letter for letter in letters if letter.isalnum())
 
 
@@ -82,8 +85,11 @@ def is_remark(name: str) -> bool:
 
 def named(names: Sequence[str], meanings: Iterable[str]) -> list[int]:
     """The positions of the names that are among `meanings`, the preferred first."""
-    keys = [key(name) for name in names]
-    return [at for meaning in meanings for at, found in enumerate(keys) if found == meaning]
+    rank = {meaning: place for place, meaning in enumerate(meanings)}
+    keys = [key(str(name)) for name in names]
+    return sorted(
+        (at for at in range(len(keys)) if keys[at] in rank), key=lambda at: rank[keys[at]]
+    )
 
 
 def matches(wanted: object, names: Sequence[Any]) -> list[int]:

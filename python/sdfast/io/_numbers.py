@@ -17,6 +17,8 @@ _DASHES = ["-", "--", "---", "–", "—", "−"]
 _NO_VALUE = ["", ".", "..", "...", "…", ":", "no data", "not available", "missing", "null", "none"]
 _NOT_AVAILABLE = ["na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "#nv", "\\n"]
 _MISSING = pa.array(_DASHES + _NO_VALUE + _NOT_AVAILABLE, TEXT)
+_EMPTY, _NULL = pa.scalar("", TEXT), pa.scalar(None, TEXT)
+_TRUTH = "(?i)^(true|false)$"
 
 _LETTERS = "[bcdefimnprsuvz]{1,4}"
 _FLAG = rf"^(:|.*\d)(?: +{_LETTERS}| ?\({_LETTERS}\)|(?: *{_LETTERS})? ?[@|][A-Z])$|^(:){_LETTERS}$"
@@ -69,26 +71,43 @@ def _undress(cells: pa.Array) -> tuple[pa.Array, np.ndarray, np.ndarray]:
 
 
 def _cast(cells: pa.Array, missing: np.ndarray) -> np.ndarray:
-    present = pc.if_else(pa.array(missing), pa.scalar(None, TEXT), cells)
+    present = pc.if_else(pa.array(missing), _NULL, cells)
     return present.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
 
 
 def _truths(cells: pa.Array, missing: np.ndarray) -> np.ndarray | None:
-    if not (_fits(cells, "(?i)^(true|false)$") | missing).all():
+    if not (_fits(cells, _TRUTH) | missing).all():
         return None
     return np.where(missing, np.nan, _fits(cells, "(?i)^true$"))
 
 
+def plain_floats(cells: pa.Array) -> np.ndarray | None:
+    """The fast way, for cells that are all empty or numbers as programs write them."""
+    present = pc.if_else(pc.equal(cells, _EMPTY), _NULL, cells)
+    try:
+        # Arrow is slow to fail on many cells, so a few are tried first.
+        present[:20].cast(pa.float64())
+        return present.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    except pa.ArrowInvalid:
+        return None
+
+
+def proves_point(values: np.ndarray) -> bool:
+    """Whether these are finite, and one shows that the point is no thousands separator."""
+    if np.isinf(values).any():
+        return False
+    fraction = np.abs(values[values > np.floor(values)])
+    return bool(((fraction < 1) | (fraction >= 1000) | (fraction.round(3) != fraction)).any())
+
+
 def numeric_share(cells: pa.Array) -> float:
     """The share of numbers among the cells that are not missing. 1 if all are missing."""
-    missing = is_missing(cells)
-    try:
-        _cast(cells, missing)
-    except pa.ArrowInvalid:
-        if _truths(cells, missing) is None:
-            bare = _undress(cells.filter(pa.array(~missing)))[0]
-            return float(np.mean(_fits(bare, _NUMBER.pattern) | is_missing(bare)))
-    return 1.0
+    present = cells.filter(pa.array(~is_missing(cells)))
+    if plain_floats(present) is not None or _fits(present, _TRUTH).all():
+        return 1.0
+    texts, counts = present.value_counts().flatten()
+    bare = _undress(texts)[0]
+    return float(np.average(_fits(bare, _NUMBER.pattern) | is_missing(bare), weights=counts))
 
 
 class NumberReader:
@@ -131,12 +150,11 @@ class NumberReader:
         )
 
     def _read_plain(self, cells: pa.Array, missing: np.ndarray) -> np.ndarray | None:
-        try:
-            values = _cast(cells, missing)
-        except pa.ArrowInvalid:
+        values = plain_floats(pc.if_else(pa.array(missing), _NULL, cells))
+        if values is None:
             return _truths(cells, missing)
         if self._decimal is None:
-            sure = "." in marks_in(cells[:50]) or not _fits(cells, _EITHER_WAY).any()
+            sure = proves_point(values) or not _fits(cells, _EITHER_WAY).any()
         else:
             sure = self._decimal == "."
         return values if sure else None

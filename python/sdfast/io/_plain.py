@@ -12,7 +12,7 @@ from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.io._header import NoTableError, table_in
 from sdfast.io._names import ENTITIES, as_list, find, key
-from sdfast.io._numbers import is_missing, numeric_share
+from sdfast.io._numbers import is_missing
 from sdfast.io._sheet import TypedSheet
 from sdfast.io._sources import FileOptions, open_sheets
 from sdfast.io._table import Table, from_typed
@@ -20,11 +20,12 @@ from sdfast.io._table import Table, from_typed
 
 def _is_numeric(table: Table, at: int) -> bool:
     cells = table.columns[at]
+    if table.numeric_share(at) < 1:
+        return False
     if pc.any(pc.match_substring_regex(cells, r"^0\d+$|^\d{16,}$")).as_py():
         return False  # codes, whose leading zeros or last digits a number would lose
-    if key(table.names[at]) in ENTITIES and is_missing(cells).all():
-        return False  # Namibia
-    return numeric_share(cells) == 1
+    # A column of countries that holds only NA is Namibia's.
+    return not (key(table.names[at]) in ENTITIES and is_missing(cells).all())
 
 
 def _column(table: Table, at: int, numeric: bool) -> Any:
@@ -103,9 +104,10 @@ def read_table(
     required = {find("numeric", name, table.names) for name in as_list("numeric", numeric)}
     columns = {}
     for at, name in enumerate(table.names):
-        stored = typed is not None and at not in required
-        values = typed.iloc[:, at] if stored else _column(table, at, at in required)
-        columns[name or table.title(at)] = values
+        if typed is None or at in required:
+            columns[name or table.title(at)] = _column(table, at, at in required)
+        else:
+            columns[name or table.title(at)] = typed.iloc[:, at]
     frame = pd.DataFrame(columns)
     if line_numbers:
         frame.index = pd.Index(table.lines, name="line")

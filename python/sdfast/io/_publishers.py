@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
+from sdfast.errors import InputError
 from sdfast.io import _names
 from sdfast.io._axes import Axis
 from sdfast.io._names import key, named
@@ -15,6 +16,28 @@ from sdfast.io._table import Table
 def is_sdmx(table: Table) -> bool:
     """Whether this is SDMX-CSV, the long format that all three publish."""
     return bool(named(table.names, ["obsvalue"]))
+
+
+def _split_keys(table: Table) -> Table:
+    r"""Spread Eurostat's column "unit,sex,geo\time" over columns of their own."""
+    corners = [re.fullmatch(r"(?i)([\w,]+)\\(time(_period)?|geo)", name) for name in table.names]
+    corner = next(filter(None, corners), None)
+    if corner is None:
+        return table
+    at = corners.index(corner)
+    names = corner[1].split(",")
+    parts = pc.split_pattern(table.columns[at], ",")
+    wrong = pc.list_value_length(parts).to_numpy() != len(names)
+    if wrong.any():
+        raise InputError(f"{table.quote(int(wrong.argmax()), at)} should have {len(names)} parts.")
+    columns = [pc.utf8_trim_whitespace(pc.list_element(parts, i)) for i in range(len(names))]
+    if key(corner[2]) == "geo" and key(names[-1]) in _names.TIMES:
+        names[-1] = "TIME/GEO"
+    return replace(
+        table,
+        names=table.names[:at] + names + table.names[at + 1 :],
+        columns=table.columns[:at] + columns + table.columns[at + 1 :],
+    )
 
 
 def plain_layout(table: Table) -> Table:
@@ -32,7 +55,7 @@ def plain_layout(table: Table) -> Table:
         values = flags(pc.equal(table.columns[at], "Value"))
         if values.any() and named(table.names, ["indicatorcode"]):
             table = table.take(values)
-    return table
+    return _split_keys(table)
 
 
 def name_and_code(header: str) -> tuple[str, str | None]:

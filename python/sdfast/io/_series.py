@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from sdfast._checks import listing, warn
 from sdfast.errors import InputError
 from sdfast.io._axes import companions
-from sdfast.io._grid import Grid, Observations
+from sdfast.io._grid import Grid, Observations, without_slips
 from sdfast.io._names import (
     DATASETS,
     DIMENSIONS,
@@ -22,7 +22,7 @@ from sdfast.io._names import (
     key,
     named,
 )
-from sdfast.io._numbers import is_missing, numeric_share
+from sdfast.io._numbers import is_missing
 from sdfast.io._publishers import dataset_of, is_sdmx, name_and_code
 from sdfast.io._table import Table, combine, count, determines
 
@@ -59,10 +59,11 @@ def _dimensions(grid: Grid, candidates: list[int]) -> list[int]:
         return count(grid.row_keys + [table.codes(at) for at in columns])
 
     known, needed = named(table.names, _TITLES + DIMENSIONS), separated(kept)
-    coded = is_sdmx(table) or table.from_eurostat
+    # In SDMX, all that stands before the value is a dimension, and the rest only describes it.
+    coded = (named(table.names, ["obsvalue"]) or [len(table.names) * table.from_eurostat])[0]
     for at in sorted(kept, key=lambda at: (-table.codes(at).max(), -at)):
         constant = not table.codes(at).any()
-        if constant or at in known or (coded and not determines(entities, table.codes(at))):
+        if constant or at in known or (at < coded and not determines(entities, table.codes(at))):
             continue
         if separated([other for other in kept if other != at]) == needed:
             kept.remove(at)
@@ -72,9 +73,14 @@ def _dimensions(grid: Grid, candidates: list[int]) -> list[int]:
 def _labels(table: Table, dimensions: list[int], titles: list[int]) -> list[int]:
     """The dimensions that only put another into words."""
     pairs = [(titles[0], at) for at in titles[1:]]
-    if is_sdmx(table):
+    # As INDICATOR.ID and INDICATOR, or SEX (Codes) and SEX (Labels).
+    stems = {at: re.sub("(id|codes?|labels?|name)$", "", key(table.names[at])) for at in dimensions}
+    pairs += [
+        (a, b) for a, b in combinations(dimensions, 2) if stems[a] == stems[b] and b not in titles
+    ]
+    if named(table.names, ["structureid"]):
         # SDMX may follow each column of codes, as "s_adj", by its labels, as "Seasonal adjustment".
-        worded = [at for at in dimensions if re.match("[A-Z].*[a-z]", table.names[at])]
+        worded = [at for at in dimensions if re.match(r"[A-Z][^(]*[a-z]", table.names[at])]
         pairs += [
             (a, b)
             for a, b in pairwise(dimensions)
@@ -120,10 +126,10 @@ def _tidy_series(grid: Grid, shares: dict[int, float]) -> list[Series]:
         for at, share in shares.items()
         if share == 0 or (share < 1 and is_remark(table.names[at]))
     ]
-    repeated = count(grid.row_keys) < len(table)
+    repeated = not grid.rows_are_distinct
     dimensions = [at for at in named(table.names, _TITLES + DIMENSIONS) if repeated and at in texts]
     one_row_each = count([grid.entity_codes]) == len(table)
-    series = []
+    rows, series = np.arange(len(table)), []
     for at in shares:
         name, code = name_and_code(table.names[at])
         if at in texts:
@@ -131,16 +137,14 @@ def _tidy_series(grid: Grid, shares: dict[int, float]) -> list[Series]:
             describes = determines(grid.entity_codes, table.codes(at)) and not one_row_each
             quiet = describes or is_remark(name) or at in dimensions or not name
             note = "" if quiet else f"Left out {table.title(at)} of {table.source}: it holds text."
-            series.append(
-                Series(name, partial(grid.load, np.arange(len(table)), at), left_out=note)
-            )
+            series.append(Series(name, partial(grid.load, rows, at), left_out=note))
         elif not name:
             raise _unnamed(table, at)
         else:
             aliases = (name, table.names[at]) if code else ()
-            series += [
-                replace(s, aliases=aliases) for s in _split(grid, dimensions, at, code or name)
-            ]
+            whole = [Series(code or name, partial(grid.load, rows, at))]
+            split = _split(grid, dimensions, at, code or name) if dimensions else whole
+            series += [replace(one, aliases=aliases) for one in split]
     return series
 
 
@@ -148,7 +152,7 @@ def series_in(grid: Grid) -> tuple[list[Series], bool]:
     """The series of a table, and whether it is tidy: a row an observation, a column a series."""
     table = grid.table
     keys = {*grid.entity.columns, *grid.time.columns, *companions(table, grid.entity, grid.time)}
-    shares = {at: numeric_share(c) for at, c in enumerate(table.columns) if at not in keys}
+    shares = {at: table.numeric_share(at) for at in range(len(table.names)) if at not in keys}
     numbered = named(table.names, (*SERIES_CODES, "unitmult", "scale"))
     numeric = [
         at
@@ -156,7 +160,7 @@ def series_in(grid: Grid) -> tuple[list[Series], bool]:
         if share > 0.5
         and at not in numbered
         and not is_remark(table.names[at])
-        and not is_missing(table.columns[at]).all()
+        and not (is_missing(table.columns[at][:1]).all() and is_missing(table.columns[at]).all())
     ]
     values = [at for at in named(table.names, VALUES) if at in shares]
     titles = [at for at in named(table.names, _TITLES) if at in shares and at not in numeric]
@@ -173,11 +177,12 @@ def series_in(grid: Grid) -> tuple[list[Series], bool]:
         column = numeric[0]
     else:
         return _tidy_series(grid, shares), True
-    skipped = [column, *named(table.names, DATASETS)]
+    skipped = [column, *(at for at in named(table.names, DATASETS) if not table.codes(at).any())]
     candidates = [
         at
         for at in shares
         if at not in skipped and table.names[at] and not is_remark(table.names[at])
     ]
     tidy = column is not None and not candidates and not is_sdmx(table)
-    return _split(grid, _dimensions(grid, candidates), column), tidy
+    dimensions = _dimensions(grid, candidates)
+    return _split(without_slips(grid, dimensions), dimensions, column), tidy

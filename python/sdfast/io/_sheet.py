@@ -19,6 +19,7 @@ TEXT = pa.large_string()
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 )
+_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _VISIBLE_ASCII = bytes(range(32, 127)) + b"\t\r\n"
 
 
@@ -26,7 +27,7 @@ def tidy_text(text: str) -> str:
     """Remove what cannot be seen, and give each accented letter one form."""
     if text.isascii() and not text.encode().translate(None, _VISIBLE_ASCII):
         return text
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\u00a0", " ")
+    return unicodedata.normalize("NFC", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def flags(mask: pa.Array) -> np.ndarray:
@@ -89,7 +90,7 @@ def flatten(rows: pa.Array, *, multiline: bool) -> tuple[pa.Array, np.ndarray]:
     cells = rows.flatten()
     if multiline:
         cells = pc.replace_substring_regex(cells, r"\s*[\t\r\n]\s*", " ")
-    return pc.utf8_trim_whitespace(cells), rows.offsets.to_numpy().astype(np.int64)
+    return pc.ascii_trim_whitespace(cells), rows.offsets.to_numpy().astype(np.int64)
 
 
 @dataclass(frozen=True)

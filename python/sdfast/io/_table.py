@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from sdfast.errors import InputError
 from sdfast.io._names import key
-from sdfast.io._numbers import NumberReader
+from sdfast.io._numbers import NumberReader, numeric_share, plain_floats, proves_point
 from sdfast.io._sheet import TEXT, TypedSheet, tidy_text
 
 
@@ -86,8 +86,24 @@ class Table:
         """The reader of this table's numbers."""
         return NumberReader(self.columns, self.decimal, self.separator, self.from_eurostat)
 
+    @cached_property
+    def _floats(self) -> dict[int, np.ndarray | None]:
+        return {}
+
+    def _plain(self, column: int) -> np.ndarray | None:
+        if column not in self._floats:
+            self._floats[column] = plain_floats(self.columns[column])
+        return self._floats[column]
+
+    def numeric_share(self, column: int) -> float:
+        """The share of numbers among the values of a column."""
+        return numeric_share(self.columns[column]) if self._plain(column) is None else 1.0
+
     def read_numbers(self, column: int) -> np.ndarray:
         """One column as floats."""
+        values = self._plain(column)
+        if values is not None and self.decimal != "," and proves_point(values):
+            return values
         return self.numbers.read(self.columns[column], lambda row: self.quote(row, column))
 
 

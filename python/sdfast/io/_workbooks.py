@@ -18,6 +18,7 @@ from sdfast.io._sheet import TEXT, Sheet, check_cells, flatten, tidy_text
 _Rows = list[list[Any]]
 Opener = Callable[[str, str], Sheet]
 
+_ROW = re.compile(rb'<row [^>]*?\br="(\d+)"')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _UNCALCULATED = re.compile(rb"<c (?![^>]*t=\"str\")[^>]*>\s*<f[^<]*</f>\s*(<v ?/>|<v></v>|</c>)")
 
@@ -56,18 +57,20 @@ def _fill_down(rows: _Rows, top: int, bottom: int, column: int) -> None:
 def _open_xlsx(sheet: Any, source: str, name: str) -> Sheet:
     from openpyxl.utils import range_boundaries
 
-    # Exports often declare a wrong size.
+    # In its streaming mode openpyxl reports neither merged cells nor formulas.
+    with sheet._get_source() as stream:
+        xml = stream.read()
+    # Exports declare wrong sizes, and may format an empty row a million rows down.
+    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
+    last_row = _ROW.match(xml, max(xml.rfind(b"<row ", 0, last_value), 0))
     sheet.reset_dimensions()
     rows, cells = [], 0
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
-        for row in sheet.iter_rows(values_only=True):
+        for row in sheet.iter_rows(max_row=last_row and int(last_row[1]), values_only=True):
             rows.append(list(row))
             cells += len(row)
             check_cells(source, len(rows), cells // len(rows))
-    # In its streaming mode openpyxl reports neither merged cells nor formulas.
-    with sheet._get_source() as stream:
-        xml = stream.read()
     for merged in _MERGED.findall(xml):
         left, top, _, bottom = range_boundaries(merged.decode())
         _fill_down(rows, top - 1, bottom, left - 1)

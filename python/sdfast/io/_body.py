@@ -1,0 +1,95 @@
+"""Rows below the header that are not data: footnotes, units, totals and repeats of the header."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from sdfast._checks import listing, warn
+from sdfast.errors import InputError
+from sdfast.io._numbers import is_number, numeric_share
+from sdfast.io._periods import is_period, stamp
+from sdfast.io._sheet import Sheet, flags
+from sdfast.io._table import Table
+
+_LONGEST_FOOTER = 60
+_END_OF_DATA = (
+    r"(?i)^(data from database:|special values?:?$|(available|observation|confid.*) flags:?$)"
+)
+_REMARK = r"(?i)^(```|# |©|\*+ ?\pL|(sources?|notes?|footnotes?|last updated?|generated)( on)? ?:)"
+_TOTAL = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
+
+
+def holds_data(cells: list[str]) -> bool:
+    """Whether a row has a number that is not a year."""
+    return any(is_number(cell) and not is_period(cell) for cell in cells)
+
+
+def left_out(sheet: Sheet, rows: list[int], what: str) -> None:
+    """Report rows that were left out, if any."""
+    if rows:
+        example = ", ".join(cell for cell in sheet.row(rows[0]) if cell)[:60]
+        where = f"line{'s' * (len(rows) > 1)} {listing(sheet.lines[rows], 5)}"
+        warn(f"Left out {where} of {sheet.source} ({example!r}) as {what}.")
+
+
+def without_footer(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, header: int) -> np.ndarray:
+    """Leave out remarks and footnotes. `filled` counts the cells in each row of the sheet."""
+    width = filled[header]
+    first = sheet.column(0, rows)
+    ends = np.flatnonzero(flags(pc.match_substring_regex(first, _END_OF_DATA)))
+    if ends.size:
+        corner = sheet.row(header)[0]
+        if corner and corner in first[ends[0] :].to_pylist():
+            raise InputError(f"{sheet.source} holds several tables. Put each on its own sheet.")
+        rows, first = rows[: ends[0]], first[: ends[0]]
+    remarks = flags(pc.match_substring_regex(first, _REMARK)).copy()
+    for at in np.flatnonzero(remarks).tolist():
+        cells = sheet.row(rows[at])
+        remarks[at] = len(cells) == 1 or (len(cells) != width and not holds_data(cells))
+    rows = rows[~remarks]
+
+    def is_prose(row: int) -> bool:
+        cells = [cell for cell in sheet.row(row) if cell]
+        return 2 * len(cells) <= width and not holds_data(cells) and stamp(cells[0]) is None
+
+    end = len(rows)
+    while end > 1 and len(rows) - end < _LONGEST_FOOTER and is_prose(rows[end - 1]):
+        end -= 1
+    # A sparse row may be data. It is a footnote below a gap, or if it is one long sentence.
+    for at in range(end, len(rows)):
+        sentence = filled[rows[at]] == 1 and len("".join(sheet.row(rows[at])).split()) > 4
+        if sentence or rows[at] > rows[at - 1] + 1:
+            left_out(sheet, [row for row in rows[at:] if filled[row] > 1], "a footnote")
+            return rows[:at]
+    return rows
+
+
+def without_inserts(sheet: Sheet, rows: np.ndarray, header: int) -> np.ndarray:
+    """Leave out repeats of the header, as joined files have, and a closing row of totals."""
+    names = sheet.row(header)
+    last = len(names) - 1
+    alike = rows[flags(pc.equal(sheet.column(last, rows), names[last]))]
+    repeats = [row for row in alike if last > 0 and sheet.row(row) == names]
+    left_out(sheet, repeats, "a repeat of the header")
+    rows = rows[~np.isin(rows, repeats)]
+    if len(rows) > 2:
+        for at, cell in enumerate(sheet.row(rows[-1])):
+            if _TOTAL.fullmatch(cell) and sheet.column(at, rows).to_pylist().count(cell) == 1:
+                left_out(sheet, [rows[-1]], "a row of totals")
+                return rows[:-1]
+    return rows
+
+
+def without_units(table: Table) -> Table:
+    """Leave out a first row that has words where all the rows below have numbers."""
+    first = [column[0].as_py() for column in table.columns]
+    if len(table) < 3 or any(is_number(cell) or is_period(cell) for cell in first):
+        return table
+    tops = [cells[:1] for cells in table.columns if any(map(is_number, cells[1:50].to_pylist()))]
+    worded = any(numeric_share(top) == 0 for top in tops)
+    if not worded and not (tops and set(first) <= {"", "-", "–"}):
+        return table
+    example = ", ".join(cell for cell in first if cell)[:60]
+    warn(f"Left out {table.line(0)} of {table.source} ({example!r}) as a row of units.")
+    return table.take(np.arange(len(table)) > 0)
