@@ -13,5 +13,6 @@ PYBIND11_MODULE(_core, module) {
   using namespace sdfast::bindings;
   bind_budget(module);
   bind_probit(module.def_submodule("probit"));
+  bind_higher_order(module.def_submodule("higher_order"));
   bind_resampling(module.def_submodule("resampling"));
 }

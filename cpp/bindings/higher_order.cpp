@@ -1,0 +1,79 @@
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "bindings/arrays.hpp"
+#include "dominance/higher_order/levels.hpp"
+#include "dominance/higher_order/replications.hpp"
+#include "dominance/higher_order/statistic.hpp"
+
+namespace py = pybind11;
+
+namespace sdfast::bindings {
+namespace {
+
+using namespace higher_order;
+
+template <class Job>
+auto without_gil(Job job) {
+  py::gil_scoped_release released;
+  return job();
+}
+
+Solver solver_named(const std::string& name) {
+  if (name == "auto" || name == "search") return Solver::kSearch;
+  if (name == "highs") return Solver::kHighs;
+  throw std::invalid_argument("unknown solver: " + name);
+}
+
+Problem make_problem(const Array<double>& values, const Array<double>& benchmark, int order,
+                     double top) {
+  const auto weights = view(benchmark, "benchmark", {kAnySize});
+  const auto cells = view(values, "values", {kAnySize, std::ssize(weights)});
+  return without_gil([&] { return Problem(cells, weights, order, top); });
+}
+
+py::tuple benchmark(const Problem& problem) {
+  const auto scores = problem.scores();
+  return py::make_tuple(Array<double>(std::ssize(scores), scores.data()),
+                        to_array(benchmark_shortfalls(problem)));
+}
+
+py::tuple statistic(const Problem& problem, const std::string& solver, Budget& budget) {
+  const auto found =
+      without_gil([&] { return find_statistic(problem, solver_named(solver), budget); });
+  return py::make_tuple(found.low, found.high, found.level, to_array(found.weights));
+}
+
+py::tuple levels(const Problem& problem, const Array<double>& wanted, const std::string& solver,
+                 Budget& budget) {
+  const auto rising = view(wanted, "levels", {kAnySize});
+  const auto found =
+      without_gil([&] { return solve_levels(problem, rising, solver_named(solver), budget); });
+  return py::make_tuple(to_array(found.found), to_array(found.bound),
+                        to_matrix(found.weights, problem.columns()),
+                        to_array(found.weights_proved));
+}
+
+py::tuple replications(const Problem& problem, const Array<std::int32_t>& counts,
+                       std::optional<std::pair<double, double>> between, Budget& budget) {
+  const auto cells = view(counts, "counts", {kAnySize, problem.rows()});
+  const auto bounds =
+      between ? std::optional(Bounds{between->first, between->second}) : std::nullopt;
+  const auto found =
+      without_gil([&] { return bound_replications(problem, cells, bounds, budget); });
+  return py::make_tuple(to_array(found.low), to_array(found.high), to_array(found.settled));
+}
+
+}  // namespace
+
+void bind_higher_order(py::module_ module) {
+  module.attr("TIE") = kTie;
+  py::class_<Problem>(module, "Problem")
+      .def(py::init(&make_problem))
+      .def("benchmark", benchmark)
+      .def("statistic", statistic)
+      .def("levels", levels)
+      .def("replications", replications);
+}
+
+}  // namespace sdfast::bindings

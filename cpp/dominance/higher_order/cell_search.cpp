@@ -1,0 +1,137 @@
+#include "dominance/higher_order/cell_search.hpp"
+
+#include <limits>
+
+namespace sdfast::higher_order {
+namespace {
+
+// Cells that are deeper or finer than this keep the bound they have. The depth caps the stack.
+constexpr int kMostDepth = 600;
+constexpr double kLeastStep = 1e-15;
+constexpr double kUnknown = std::numeric_limits<double>::infinity();
+
+}  // namespace
+
+CellSearch::CellSearch(const Problem& problem, Budget& budget)
+    : problem_(problem),
+      columns_(problem.columns()),
+      budget_(budget),
+      resample_(problem),
+      shape_(problem),
+      bound_(problem, resample_),
+      gaps_(columns_) {}
+
+void CellSearch::load(std::span<const std::int32_t> counts) {
+  resample_.load(counts);
+  budget_.spend(problem_.rows() * (6.0 + columns_));
+}
+
+Bounds CellSearch::narrow(Bounds bounds, const Goal& goal, double stop_at) {
+  goal_ = goal;
+  best_ = bounds.low;
+  stop_at_ = stop_at;
+  path_.clear();
+  corners_in_use_ = 0;
+  for (int i = 0; i < columns_; ++i) {
+    path_.push_back(&new_corner());
+    shape_.set_to_column(path_.back()->point, i);
+  }
+  const double high = regrid(problem_.bottom(), problem_.top(), 0, 0);
+  return {best_, std::max(best_, std::min(bounds.high, high))};
+}
+
+bool CellSearch::stopped() const {
+  return best_ >= goal_.enough || budget_.spent() >= stop_at_ || budget_.exhausted();
+}
+
+Corner& CellSearch::new_corner() {
+  if (corners_in_use_ == corners_.size()) corners_.emplace_back();
+  return corners_[corners_in_use_++];
+}
+
+void CellSearch::tabulate(Corner& corner, const BenchmarkTables& benchmark, const Grid& grid) {
+  bound_.tabulate(corner, benchmark, grid);
+  for (int k = grid.first; k <= grid.last; ++k) best_ = std::max(best_, corner.gap[k]);
+  budget_.spend(300 + problem_.rows() * (1.5 + 0.5 * problem_.degree() + 0.1 * columns_));
+}
+
+double CellSearch::regrid(double from, double to, double curvature, int depth) {
+  const Grid grid{from, (to - from) / kSteps};
+  BenchmarkTables benchmark;
+  bound_.tabulate(benchmark, grid);
+  for (int i = 0; i < columns_; ++i) {
+    Corner& corner = new_corner();
+    corner.point = cell().front()->point;
+    path_.push_back(&corner);
+    tabulate(corner, benchmark, grid);
+  }
+  const double bound = visit(benchmark, grid, curvature, depth);
+  path_.resize(path_.size() - columns_);
+  corners_in_use_ -= columns_;
+  return bound;
+}
+
+double CellSearch::visit(const BenchmarkTables& benchmark, Grid grid, double curvature, int depth) {
+  const auto corners = cell();
+  for (int i = 0; i < columns_; ++i) {
+    const double* gap = corners[i]->gap.data();
+    gaps_[i] = *std::max_element(gap + grid.first, gap + grid.last + 1);
+    for (int j = 0; j < i; ++j) shape_.measure(i, j, corners[i]->point, corners[j]->point);
+  }
+  const Peak peak =
+      bound_.evaluate(corners, shape_.place_tangent(gaps_, curvature), benchmark, grid);
+  budget_.spend(400 + columns_ * columns_ * (25.0 + 0.5 * columns_) +
+                problem_.rows() * (0.6 + 0.06 * columns_ * (1 + problem_.degree())));
+
+  const double cutoff = goal_.cutoff(best_);
+  if (peak.bound <= cutoff || stopped() || depth >= kMostDepth) return peak.bound;
+  double dropped = 0;
+  while (bound_.on_step(grid.first) <= cutoff) {
+    dropped = std::max(dropped, bound_.on_step(grid.first++));
+  }
+  while (bound_.on_step(grid.last - 1) <= cutoff) {
+    dropped = std::max(dropped, bound_.on_step(--grid.last));
+  }
+
+  const double weights_error = peak.at_nodes - peak.gap, levels_error = peak.bound - peak.at_nodes;
+  if (const double reach = shape_.reach(peak.corner); reach > 0 && weights_error > 0) {
+    curvature = weights_error / reach;
+  }
+  const double below = levels_error > weights_error
+                           ? zoom(grid, curvature, depth + 1, peak.bound)
+                           : split(benchmark, grid, curvature, depth + 1, peak.corner, peak.bound);
+  return std::max(dropped, std::min(peak.bound, below));
+}
+
+double CellSearch::split(const BenchmarkTables& benchmark, const Grid& grid, double curvature,
+                         int depth, int worst, double bound) {
+  auto [lower, higher] = shape_.edge_to_split(worst);
+  if (gaps_[lower] > gaps_[higher]) std::swap(lower, higher);
+  Corner& middle = new_corner();
+  CellShape::set_to_middle(middle.point, cell()[lower]->point, cell()[higher]->point);
+  tabulate(middle, benchmark, grid);
+
+  // The half that keeps the higher corner goes first, as a witness is likelier there.
+  double most = 0;
+  for (const int replaced : {lower, higher}) {
+    Corner* const original = std::exchange(cell()[replaced], &middle);
+    const bool skip = stopped() || bound <= goal_.cutoff(best_);
+    most = std::max(most, skip ? bound : visit(benchmark, grid, curvature, depth));
+    cell()[replaced] = original;
+  }
+  --corners_in_use_;
+  return most;
+}
+
+double CellSearch::zoom(const Grid& grid, double curvature, int depth, double bound) {
+  if (grid.step < kLeastStep) return kUnknown;
+  const double from = grid.level(grid.first), to = std::min(grid.level(grid.last), problem_.top());
+  if (2 * (grid.last - grid.first) <= kSteps) return regrid(from, to, curvature, depth);
+  // One grid over so many levels would be little finer than the last.
+  const double middle = (from + to) / 2;
+  const double upper = regrid(middle, to, curvature, depth);
+  const bool skip = stopped() || bound <= goal_.cutoff(best_);
+  return std::max(upper, skip ? bound : regrid(from, middle, curvature, depth));
+}
+
+}  // namespace sdfast::higher_order

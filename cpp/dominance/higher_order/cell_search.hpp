@@ -1,0 +1,64 @@
+// Depth-first branch and bound on one replication, over weights and levels.
+//
+// A cell is halved along an edge when the weights cause most of its bound's error, and gets a
+// finer grid when the levels do. Levels whose bound is low enough are dropped on the way down.
+#pragma once
+
+#include <deque>
+
+#include "dominance/budget.hpp"
+#include "dominance/higher_order/cell_bound.hpp"
+
+namespace sdfast::higher_order {
+
+// The search ends at a gap of `enough`, and sets aside cells whose bound is within `cutoff`.
+struct Goal {
+  double enough, floor, factor, margin;
+
+  double cutoff(double best) const { return std::max(floor, factor * best + margin); }
+};
+
+// Some weights and level reach `low`, and none exceeds `high`.
+struct Bounds {
+  double low, high;
+};
+
+class CellSearch {
+ public:
+  CellSearch(const Problem& problem, Budget& budget);
+
+  const Resample& resample() const { return resample_; }
+  void load(std::span<const std::int32_t> counts);
+
+  // Narrows `bounds`, until the goal is met or the budget's total reaches `stop_at`.
+  Bounds narrow(Bounds bounds, const Goal& goal, double stop_at);
+
+ private:
+  // Each of these returns a bound on the cell whose corners are the last on `path_`.
+  double regrid(double from, double to, double curvature, int depth);
+  double visit(const BenchmarkTables& benchmark, Grid grid, double curvature, int depth);
+  double split(const BenchmarkTables& benchmark, const Grid& grid, double curvature, int depth,
+               int worst, double bound);
+  double zoom(const Grid& grid, double curvature, int depth, double bound);
+
+  bool stopped() const;
+  std::span<Corner*> cell() { return std::span(path_).last(columns_); }
+  Corner& new_corner();
+  void tabulate(Corner& corner, const BenchmarkTables& benchmark, const Grid& grid);
+
+  const Problem& problem_;
+  const int columns_;
+  Budget& budget_;
+  Resample resample_;
+  CellShape shape_;
+  CellBound bound_;
+  // Corners are made and dropped in the order of a stack, and keep their memory.
+  std::deque<Corner> corners_;
+  std::size_t corners_in_use_ = 0;
+  std::vector<Corner*> path_;
+  std::vector<double> gaps_;
+  Goal goal_{};
+  double best_ = 0, stop_at_ = 0;
+};
+
+}  // namespace sdfast::higher_order

@@ -1,0 +1,90 @@
+#include "dominance/higher_order/cell_shape.hpp"
+
+#include <numeric>
+
+#include "dominance/higher_order/kernels.hpp"
+
+namespace sdfast::higher_order {
+
+CellShape::CellShape(const Problem& problem)
+    : size_(problem.columns()), metric_(size_), distances_(size_), shares_(size_), spread_(size_) {
+  for (int i = 0; i < size_; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      metric_[i][j] = metric_[j][i] = dot(problem.excess(i), problem.excess(j));
+    }
+  }
+  // Keeps every edge long enough to be split in the end, whatever the rounding.
+  for (int i = 0; i < size_; ++i) metric_[i][i] *= 1 + 1e-12;
+}
+
+void CellShape::set_to_column(Point& point, int column) const {
+  point.weights.assign(size_, 0);
+  point.weights[column] = 1;
+  point.image.assign(metric_[column].begin(), metric_[column].end());
+}
+
+void CellShape::set_to_middle(Point& point, const Point& left, const Point& right) {
+  const std::size_t size = left.weights.size();
+  point.weights.resize(size);
+  point.image.resize(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    point.weights[i] = (left.weights[i] + right.weights[i]) / 2;
+    point.image[i] = (left.image[i] + right.image[i]) / 2;
+  }
+}
+
+void CellShape::measure(int i, int j, const Point& left, const Point& right) {
+  double distance = 0;
+  for (int k = 0; k < size_; ++k) {
+    distance += (left.weights[k] - right.weights[k]) * (left.image[k] - right.image[k]);
+  }
+  distances_[i][j] = distances_[j][i] = std::max(distance, 0.0);
+}
+
+std::span<const double> CellShape::place_tangent(std::span<const double> gaps, double curvature) {
+  const int start = static_cast<int>(std::ranges::max_element(gaps) - gaps.begin());
+  std::ranges::fill(shares_, 0);
+  shares_[start] = 1;
+  std::ranges::copy(distances_[start], spread_.begin());
+  const double flatness = curvature > 0 ? 1 / curvature : 0;
+
+  // Moves share from the lowest corner in use to the highest, until they are nearly level.
+  for (int round = 0; round < 2 * size_; ++round) {
+    const auto height = [&](int i) { return flatness * (gaps[i] - gaps[start]) + spread_[i]; };
+    int to = 0, from = -1;
+    for (int i = 0; i < size_; ++i) {
+      if (height(i) > height(to)) to = i;
+      if (shares_[i] > 0 && (from < 0 || height(i) < height(from))) from = i;
+    }
+    const double best_move = (height(to) - height(from)) / (2 * distances_[to][from]);
+    if (!(best_move > 0.02)) break;
+    const double move = std::min(best_move, shares_[from]);
+    shares_[from] -= move;
+    shares_[to] += move;
+    for (int i = 0; i < size_; ++i) spread_[i] += move * (distances_[to][i] - distances_[from][i]);
+  }
+  return shares_;
+}
+
+double CellShape::reach(int corner) const {
+  return spread_[corner] -
+         std::inner_product(shares_.begin(), shares_.end(), spread_.begin(), 0.0) / 2;
+}
+
+std::pair<int, int> CellShape::edge_to_split(int worst) const {
+  const auto share = [&](int i) { return shares_[i] + (i == worst ? 0.3 : 0) + 0.05; };
+  std::pair edge{0, 1};
+  double most = 0;
+  for (int i = 0; i < size_; ++i) {
+    for (int j = 0; j < i; ++j) {
+      const double score = share(i) * share(j) * distances_[i][j];
+      if (score > most) {
+        most = score;
+        edge = {i, j};
+      }
+    }
+  }
+  return edge;
+}
+
+}  // namespace sdfast::higher_order

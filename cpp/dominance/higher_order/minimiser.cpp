@@ -1,0 +1,30 @@
+#include "dominance/higher_order/minimiser.hpp"
+
+#include <limits>
+
+#include "dominance/higher_order/kernels.hpp"
+
+namespace sdfast::higher_order {
+
+std::unique_ptr<Minimiser> make_minimiser(const Problem& problem, Solver solver,
+                                          const Weights& preference) {
+  if (problem.degree() > 1) return make_newton(problem);
+  return (solver == Solver::kHighs ? make_highs : make_simplex)(problem, preference);
+}
+
+Minimum certify_linear(const Problem& problem, double level, Weights weights,
+                       std::span<const double> multipliers, std::span<double> scratch) {
+  project(weights);
+  problem.distances(level, weights, scratch);
+  for (double& distance : scratch) distance = distance > 0 ? distance : 0;
+
+  double lift = -std::numeric_limits<double>::infinity();
+  for (int i = 0; i < problem.columns(); ++i) {
+    lift = std::max(lift, dot(multipliers, problem.excess(i)));
+  }
+  const double slope = total(multipliers);
+  const double height = slope * level - dot(multipliers, problem.scores()) - lift;
+  return {std::move(weights), total(scratch), {level, height, slope}};
+}
+
+}  // namespace sdfast::higher_order

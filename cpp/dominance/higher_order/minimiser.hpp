@@ -1,0 +1,53 @@
+// The least shortfall at one level: a convex problem, and at order 2 a linear programme.
+//
+// No solver is trusted. The shortfall is recomputed from its weights, and the bound from its
+// multipliers u >= 0, one a row. By Hölder's inequality, for all weights and every level z,
+//
+//   shortfall^(1/degree) >= (sum of u * (z - score)) / |u|,
+//
+// where |u| is the dual norm. The right side is least when all weight is on one column.
+#pragma once
+
+#include <memory>
+
+#include "dominance/budget.hpp"
+#include "dominance/higher_order/problem.hpp"
+
+namespace sdfast::higher_order {
+
+// A line in the level that lies below the degree-th root of every shortfall.
+struct Minorant {
+  double level = 0, height = 0, slope = 0;
+
+  double at(double z) const { return height + slope * (z - level); }
+};
+
+struct Minimum {
+  Weights weights;
+  double shortfall = 0;
+  Minorant minorant;
+};
+
+enum class Solver { kSearch, kHighs };
+
+class Minimiser {
+ public:
+  virtual ~Minimiser() = default;
+
+  // Starts from `start`, or from its last basis if it keeps one. If the budget ends, the result is
+  // valid but not optimal.
+  virtual Minimum solve(double level, const Weights& start, Budget& budget) = 0;
+};
+
+// The linear programmes subtract `preference` times the weights from the shortfall, to break ties.
+std::unique_ptr<Minimiser> make_simplex(const Problem& problem, const Weights& preference);
+std::unique_ptr<Minimiser> make_highs(const Problem& problem, const Weights& preference);
+std::unique_ptr<Minimiser> make_newton(const Problem& problem);
+std::unique_ptr<Minimiser> make_minimiser(const Problem& problem, Solver solver,
+                                          const Weights& preference);
+
+// At order 2: what `weights` reach and what `multipliers`, all in [0, 1], prove.
+Minimum certify_linear(const Problem& problem, double level, Weights weights,
+                       std::span<const double> multipliers, std::span<double> scratch);
+
+}  // namespace sdfast::higher_order

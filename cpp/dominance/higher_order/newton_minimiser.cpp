@@ -1,0 +1,166 @@
+// From order 3 the shortfall is smooth, and Newton's method minimises it face by face.
+//
+// The multipliers are the rows' own slopes, (z - score)+ ^ (degree - 1), so the bound meets the
+// shortfall when no column pulls harder than those in use.
+#include <cmath>
+#include <limits>
+
+#include "dominance/higher_order/kernels.hpp"
+#include "dominance/higher_order/minimiser.hpp"
+#include "dominance/higher_order/square.hpp"
+
+namespace sdfast::higher_order {
+namespace {
+
+class NewtonMinimiser final : public Minimiser {
+ public:
+  explicit NewtonMinimiser(const Problem& problem)
+      : problem_(problem), degree_(problem.degree()), columns_(problem.columns()) {
+    for (auto* each : {&distance_, &curvature_, &slope_, &rate_, &trial_}) {
+      each->resize(problem.rows());
+    }
+    for (auto* each : {&pull_, &direction_}) each->resize(columns_);
+  }
+
+  Minimum solve(double level, const Weights& start, Budget& budget) override {
+    weights_ = start;
+    const int most_steps = 200 + 20 * columns_;
+    for (int steps = 0;; ++steps) {
+      problem_.distances(level, weights_, distance_);
+      positive_powers(curvature_, distance_, degree_ - 2);
+      multiply(slope_, curvature_, distance_);
+      for (int i = 0; i < columns_; ++i) pull_[i] = dot(slope_, problem_.excess(i));
+      const double mass = total(slope_), shortfall = dot(slope_, distance_);
+      const double slack = std::ranges::max(pull_) - dot(pull_, weights_);
+
+      const bool going = charge(budget, 4 + degree_ + 2 * columns_);
+      if (going && slack > 1e-13 * mass && steps < most_steps && step(budget)) continue;
+      if (shortfall <= 0) return {weights_, 0, {}};
+      const double dual_norm = shortfall / std::pow(shortfall, 1.0 / degree_);
+      return {weights_, shortfall, {level, (shortfall - slack) / dual_norm, mass / dual_norm}};
+    }
+  }
+
+ private:
+  bool charge(Budget& budget, double passes) const {
+    return budget.spend(passes * (20 + 0.4 * problem_.rows()));
+  }
+
+  // Says whether the weights moved.
+  bool step(Budget& budget) {
+    const int anchor = static_cast<int>(std::ranges::max_element(weights_) - weights_.begin());
+    const int entrant = static_cast<int>(std::ranges::max_element(pull_) - pull_.begin());
+    face_.clear();
+    for (int i = 0; i < columns_; ++i) {
+      if (i != anchor && weights_[i] > 0) face_.push_back(i);
+    }
+    const bool entering = weights_[entrant] == 0;
+    if (entering) face_.push_back(entrant);
+    const int size = static_cast<int>(face_.size());
+    charge(budget, size * (size + 7) / 2.0 + 2);
+    budget.spend(2.0 * size * size * size);
+
+    measure_curvature(anchor);
+    if (!find_direction(anchor, size)) return false;
+    if (entering && direction_[entrant] <= 0 && !find_direction(anchor, size - 1)) return false;
+
+    std::ranges::fill(rate_, 0);
+    double longest = std::numeric_limits<double>::infinity();
+    int blocker = -1;
+    for (int i = 0; i < columns_; ++i) {
+      if (direction_[i] != 0) add_multiple(rate_, direction_[i], problem_.excess(i));
+      if (direction_[i] < 0 && weights_[i] < -longest * direction_[i]) {
+        longest = -weights_[i] / direction_[i];
+        blocker = i;
+      }
+    }
+    if (blocker < 0) return false;
+    const double length = line_search(longest, budget);
+    previous_ = weights_;
+    add_multiple(weights_, length, direction_);
+    if (length == longest) weights_[blocker] = 0;
+    project(weights_);
+    return weights_ != previous_;
+  }
+
+  // The Hessian for moving weight from the anchor to each column of the face.
+  void measure_curvature(int anchor) {
+    const std::size_t rows = problem_.rows();
+    differences_.resize(face_.size() * rows);
+    const auto difference = [&](int k) { return std::span(differences_).subspan(k * rows, rows); };
+    hessian_.reset(static_cast<int>(face_.size()));
+    for (int k = 0; k < std::ssize(face_); ++k) {
+      std::ranges::copy(problem_.excess(face_[k]), difference(k).begin());
+      add_multiple(difference(k), -1, problem_.excess(anchor));
+      multiply(trial_, curvature_, difference(k));
+      for (int j = 0; j <= k; ++j) hessian_[k][j] = hessian_[j][k] = dot(trial_, difference(j));
+    }
+  }
+
+  // Newton's direction within the first `size` columns of the face.
+  bool find_direction(int anchor, int size) {
+    // Scaled to a unit diagonal, with a ridge, as fewer rows than columns may fall short.
+    scales_.resize(size);
+    for (int k = 0; k < size; ++k) {
+      scales_[k] = hessian_[k][k] > 0 ? 1 / std::sqrt(hessian_[k][k]) : 0;
+    }
+    inverse_.reset(size);
+    for (int k = 0; k < size; ++k) {
+      for (int j = 0; j < size; ++j) inverse_[k][j] = hessian_[k][j] * scales_[k] * scales_[j];
+      inverse_[k][k] = 1 + 1e-11;
+    }
+    if (!inverse_.invert()) return false;
+    std::ranges::fill(direction_, 0);
+    for (int k = 0; k < size; ++k) {
+      double change = 0;
+      for (int j = 0; j < size; ++j) {
+        change += inverse_[k][j] * scales_[j] * (pull_[face_[j]] - pull_[anchor]);
+      }
+      direction_[face_[k]] = change * scales_[k] / (degree_ - 1);
+      direction_[anchor] -= direction_[face_[k]];
+    }
+    return true;
+  }
+
+  // A length at which the shortfall has nearly stopped falling. Overwrites slopes and curvatures.
+  double line_search(double longest, Budget& budget) {
+    const double first_descent = dot(slope_, rate_);
+    if (!(first_descent > 0)) return 0;
+    double low = 0, high = std::numeric_limits<double>::infinity();
+    double length = std::min(1.0, longest);
+    for (int trial = 0; trial < 80 && charge(budget, 6 + degree_); ++trial) {
+      trial_ = distance_;
+      add_multiple(trial_, -length, rate_);
+      positive_powers(curvature_, trial_, degree_ - 2);
+      multiply(curvature_, curvature_, rate_);
+      const double descent = dot(curvature_, trial_);
+      if (descent >= -0.01 * first_descent &&
+          (descent <= 0.05 * first_descent || length == longest)) {
+        return length;
+      }
+      (descent > 0 ? low : high) = length;
+      length = std::min(longest, length + descent / ((degree_ - 1) * dot(curvature_, rate_)));
+      // Newton's steps crawl down a high power, so every other trial halves the bracket.
+      if (!(length > low && length < high) || (trial % 2 == 1 && high <= longest)) {
+        length = (low + std::min(high, longest)) / 2;
+      }
+    }
+    return low;
+  }
+
+  const Problem& problem_;
+  const int degree_, columns_;
+  Weights weights_, previous_, pull_, direction_, scales_;
+  std::vector<double> distance_, curvature_, slope_, rate_, trial_, differences_;
+  // The columns that may move, apart from the anchor.
+  std::vector<int> face_;
+  Square hessian_, inverse_;
+};
+
+}  // namespace
+
+std::unique_ptr<Minimiser> make_newton(const Problem& problem) {
+  return std::make_unique<NewtonMinimiser>(problem);
+}
+
+}  // namespace sdfast::higher_order

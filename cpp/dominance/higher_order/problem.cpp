@@ -1,0 +1,71 @@
+#include "dominance/higher_order/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "dominance/higher_order/kernels.hpp"
+#include "dominance/higher_order/moments.hpp"
+
+namespace sdfast::higher_order {
+namespace {
+
+void check(std::span<const double> values, std::span<const double> benchmark, int order,
+           double top) {
+  if (order < 2 || order > kMaxOrder) throw std::invalid_argument("order is out of range");
+  if (benchmark.empty() || values.empty() || values.size() % benchmark.size() != 0) {
+    throw std::invalid_argument("values need at least one row and one column");
+  }
+  const auto in_unit_range = [](double value) { return value >= -1e-6 && value <= 1 + 1e-6; };
+  if (!std::ranges::all_of(values, in_unit_range) || !std::isfinite(top)) {
+    throw std::invalid_argument("values must lie in [0, 1], and top must be finite");
+  }
+  if (!std::ranges::all_of(benchmark, in_unit_range) || std::abs(total(benchmark) - 1) > 1e-6) {
+    throw std::invalid_argument("benchmark must lie on the simplex");
+  }
+}
+
+}  // namespace
+
+Problem::Problem(std::span<const double> values, std::span<const double> benchmark, int order,
+                 double top)
+    : degree_(order - 1), benchmark_(benchmark.begin(), benchmark.end()) {
+  check(values, benchmark, order, top);
+  const std::size_t width = benchmark.size(), height = values.size() / width;
+  bottom_ = std::ranges::min(values);
+  top_ = std::max(top, bottom_);
+  project(benchmark_);
+
+  const auto value = [&](int row, int column) { return values[row * width + column]; };
+  std::vector<std::pair<double, int>> ranked(height);
+  for (int row = 0; row < std::ssize(ranked); ++row) {
+    ranked[row].second = row;
+    for (int i = 0; i < columns(); ++i) ranked[row].first += benchmark_[i] * value(row, i);
+  }
+  std::ranges::sort(ranked);
+  excess_.reserve(height * columns());
+  for (const auto& [score, row] : ranked) {
+    scores_.push_back(score);
+    source_rows_.push_back(row);
+  }
+  for (int i = 0; i < columns(); ++i) {
+    for (const auto& [score, row] : ranked) excess_.push_back(value(row, i) - score);
+  }
+}
+
+void Problem::distances(double level, const Weights& weights, std::span<double> out) const {
+  std::ranges::fill(out, level);
+  add_multiple(out, -1, scores_);
+  for (int i = 0; i < columns(); ++i) {
+    if (weights[i] != 0) add_multiple(out, -weights[i], excess(i));
+  }
+}
+
+void project(Weights& weights) {
+  for (double& weight : weights) weight = std::isfinite(weight) && weight > 1e-15 ? weight : 0;
+  if (total(weights) == 0) std::ranges::fill(weights, 1);
+  const double sum = total(weights);
+  for (double& weight : weights) weight /= sum;
+}
+
+}  // namespace sdfast::higher_order

@@ -1,0 +1,52 @@
+// The data of a test above order 1, in the form that its solvers share.
+//
+// The shortfall of some weights at level z is the sum over rows of (z - score)+ ^ degree, where
+// the degree is the order less 1. It is T * degree! times the papers' J, and all results of this
+// folder are in its units. It is convex in the level and the weights together.
+//
+// Rows are held by rising benchmark score.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace sdfast::higher_order {
+
+using Weights = std::vector<double>;
+
+class Problem {
+ public:
+  // `values` is row-major and lies in [0, 1]. Levels run up to `top`.
+  Problem(std::span<const double> values, std::span<const double> benchmark, int order, double top);
+
+  int rows() const { return static_cast<int>(scores_.size()); }
+  int columns() const { return static_cast<int>(benchmark_.size()); }
+  int degree() const { return degree_; }
+  double bottom() const { return bottom_; }
+  double top() const { return top_; }
+
+  const Weights& benchmark() const { return benchmark_; }
+  // The benchmark's scores.
+  std::span<const double> scores() const { return scores_; }
+  // A column less the benchmark's scores.
+  std::span<const double> excess(int column) const {
+    return std::span(excess_).subspan(column * scores_.size(), scores_.size());
+  }
+  // Where a row stood in the caller's data.
+  int source_row(int row) const { return source_rows_[row]; }
+
+  // Writes level - score for each row.
+  void distances(double level, const Weights& weights, std::span<double> out) const;
+
+ private:
+  int degree_;
+  double bottom_, top_;
+  Weights benchmark_;
+  std::vector<double> scores_, excess_;
+  std::vector<int> source_rows_;
+};
+
+// Puts the output of a solver exactly on the simplex.
+void project(Weights& weights);
+
+}  // namespace sdfast::higher_order

@@ -1,0 +1,82 @@
+#include "dominance/higher_order/replications.hpp"
+
+#include <limits>
+#include <stdexcept>
+
+#include "dominance/higher_order/kernels.hpp"
+
+namespace sdfast::higher_order {
+namespace {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+// The two limits overlap, so that an exact tie ends too.
+bool decide(CellSearch& search, Bounds& gap, double threshold, double stop_at) {
+  const Goal goal{threshold * (1 - 0.9 * kTie), threshold * (1 - 0.1 * kTie), 0, 0};
+  const auto decided = [&] { return gap.low >= goal.enough || gap.high <= goal.floor; };
+  if (!decided()) gap = search.narrow(gap, goal, stop_at);
+  return decided();
+}
+
+// A loose pass comes first: it finds a good witness, and leaves useful bounds if the work runs out.
+bool close(CellSearch& search, Bounds& gap, double margin, double stop_at) {
+  for (const double tolerance : {0.05, kTie}) {
+    const Goal goal{kNever, 0, 1 + tolerance, margin};
+    if (gap.high > goal.cutoff(gap.low)) gap = search.narrow(gap, goal, stop_at);
+    if (gap.high > goal.cutoff(gap.low)) return false;
+  }
+  return true;
+}
+
+// The absolute part of the tolerance, which lets a gap of zero be proved.
+double margin_for(const Problem& problem) {
+  double shortfall = 0;
+  for (const double score : problem.scores()) {
+    shortfall += power(std::max(0.0, problem.top() - score), problem.degree());
+  }
+  return 1e-10 * shortfall;
+}
+
+}  // namespace
+
+Replications bound_replications(const Problem& problem, std::span<const std::int32_t> counts,
+                                std::optional<Bounds> statistic, Budget& budget) {
+  if (std::ranges::any_of(counts, [](int count) { return count < 0; })) {
+    throw std::invalid_argument("counts must not be negative");
+  }
+  const std::size_t rows = problem.rows(), size = counts.size() / rows;
+  const auto counts_of = [&](std::size_t r) { return counts.subspan(r * rows, rows); };
+  const double margin = margin_for(problem);
+  CellSearch search(problem, budget);
+  Replications result{std::vector<double>(size), {}, {}};
+  std::vector<std::size_t> open;
+  for (std::size_t r = 0; r < size; ++r) {
+    const bool varies = problem.columns() > 1 && problem.top() > problem.bottom();
+    result.high.push_back(varies ? search.resample().ceiling(counts_of(r)) : 0);
+    result.settled.push_back(result.high[r] <= 0 || (statistic && statistic->high <= 0));
+    if (!result.settled[r]) open.push_back(r);
+    budget.spend(2.0 * problem.rows());
+  }
+
+  // Each round starts the open replications afresh with far more work, so that a hard one cannot
+  // starve the rest.
+  double allowance = 100.0 * problem.columns() * (problem.rows() + 500);
+  for (; !open.empty() && !budget.exhausted(); allowance *= 16) {
+    std::erase_if(open, [&](std::size_t r) {
+      if (budget.exhausted()) return false;
+      search.load(counts_of(r));
+      const double stop_at = budget.spent() + allowance;
+      Bounds gap{result.low[r], result.high[r]};
+      result.settled[r] = statistic ? decide(search, gap, statistic->high, stop_at) &&
+                                          decide(search, gap, statistic->low, stop_at)
+                                    : close(search, gap, margin, stop_at);
+      result.low[r] = gap.low;
+      result.high[r] = gap.high;
+      // One that ended early and unsettled has met the limits of the arithmetic.
+      return result.settled[r] || budget.spent() < stop_at;
+    });
+  }
+  return result;
+}
+
+}  // namespace sdfast::higher_order

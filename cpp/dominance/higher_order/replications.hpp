@@ -1,0 +1,25 @@
+// Bounds on the recentred gaps of a batch of replications.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "dominance/higher_order/cell_search.hpp"
+
+namespace sdfast::higher_order {
+
+// A gap this close to the statistic, as a share of it, is a tie.
+inline constexpr double kTie = 1e-7;
+
+// Some weights reach `low` and none exceeds `high`. Where `settled` is 1 the work was finished.
+struct Replications {
+  std::vector<double> low, high;
+  std::vector<std::uint8_t> settled;
+};
+
+// `counts` has a row for each replication. Given bounds on the statistic, a replication is settled
+// once it is known which of the two it ties or exceeds. Otherwise its own bounds must meet.
+Replications bound_replications(const Problem& problem, std::span<const std::int32_t> counts,
+                                std::optional<Bounds> statistic, Budget& budget);
+
+}  // namespace sdfast::higher_order

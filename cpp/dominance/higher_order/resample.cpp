@@ -1,0 +1,72 @@
+#include "dominance/higher_order/resample.hpp"
+
+#include "dominance/higher_order/kernels.hpp"
+
+namespace sdfast::higher_order {
+
+Resample::Resample(const Problem& problem)
+    : problem_(problem), undrawn_rows_(problem.rows()), redrawn_rows_(problem.rows()) {
+  const auto shortfall = [&](double score) {
+    return power(std::max(0.0, problem.top() - score), problem.degree());
+  };
+  const std::size_t width = RowGroup::row_width(problem.columns());
+  by_row_.resize(problem.rows() * width);
+  for (int t = 0; t < problem.rows(); ++t) {
+    const double score = problem.scores()[t];
+    double lowest = score, highest = score;
+    for (int i = 0; i < problem.columns(); ++i) {
+      const double value = by_row_[t * width + i] = score + problem.excess(i)[t];
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+    }
+    by_row_[t * width + problem.columns()] = 1;
+    most_rise_.push_back(shortfall(lowest) - shortfall(score));
+    most_fall_.push_back(shortfall(score) - shortfall(highest));
+  }
+}
+
+double Resample::ceiling(std::span<const std::int32_t> counts) const {
+  double sum = 0;
+  for (int t = 0; t < problem_.rows(); ++t) {
+    const double weight = counts[problem_.source_row(t)] - 1.0;
+    sum += std::max(weight * most_fall_[t], -weight * most_rise_[t]);
+  }
+  return sum;
+}
+
+void Resample::load(std::span<const std::int32_t> counts) {
+  std::size_t undrawn = 0, redrawn = 0;
+  for (int t = 0; t < problem_.rows(); ++t) {
+    const int count = counts[problem_.source_row(t)];
+    undrawn_rows_[undrawn] = redrawn_rows_[redrawn] = t;
+    undrawn += count == 0;
+    redrawn += count > 1;
+  }
+  gather(undrawn_, std::span(undrawn_rows_).first(undrawn));
+  gather(redrawn_, std::span(redrawn_rows_).first(redrawn));
+
+  // Only the redrawn rows get tangents, and so only they are needed row by row.
+  const std::size_t width = RowGroup::row_width(problem_.columns());
+  redrawn_.by_row.resize(redrawn * width);
+  for (std::size_t k = 0; k < redrawn; ++k) {
+    const int t = redrawn_rows_[k];
+    redrawn_.weights[k] = counts[problem_.source_row(t)] - 1;
+    std::copy_n(&by_row_[t * width], width, &redrawn_.by_row[k * width]);
+  }
+}
+
+void Resample::gather(RowGroup& group, std::span<const int> rows) const {
+  group.size = static_cast<int>(rows.size());
+  group.weights.assign(rows.size(), 1);
+  group.benchmark.resize(rows.size());
+  group.by_column.resize(rows.size() * problem_.columns());
+  for (std::size_t k = 0; k < rows.size(); ++k) group.benchmark[k] = problem_.scores()[rows[k]];
+  for (int i = 0; i < problem_.columns(); ++i) {
+    const auto excess = problem_.excess(i);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      group.by_column[i * rows.size() + k] = group.benchmark[k] + excess[rows[k]];
+    }
+  }
+}
+
+}  // namespace sdfast::higher_order

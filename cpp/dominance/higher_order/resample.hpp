@@ -1,0 +1,38 @@
+// One replication's rows, parted by the sign of their weight: the draw count less 1.
+//
+// Its gap is the sum of weight * (the row's shortfall under the benchmark - under other weights).
+// As a function of those weights, the undrawn rows make it convex and the redrawn rows concave.
+#pragma once
+
+#include <cstdint>
+
+#include "dominance/higher_order/grid.hpp"
+#include "dominance/higher_order/problem.hpp"
+
+namespace sdfast::higher_order {
+
+class Resample {
+ public:
+  explicit Resample(const Problem& problem);
+
+  // `counts` is in the caller's order of rows.
+  void load(std::span<const std::int32_t> counts);
+  // A bound on the gap that lets each row have the weights that suit it best.
+  double ceiling(std::span<const std::int32_t> counts) const;
+
+  const RowGroup& undrawn() const { return undrawn_; }
+  const RowGroup& redrawn() const { return redrawn_; }
+
+ private:
+  void gather(RowGroup& group, std::span<const int> rows) const;
+
+  const Problem& problem_;
+  RowGroup undrawn_, redrawn_;
+  std::vector<int> undrawn_rows_, redrawn_rows_;
+  // Laid out as `RowGroup::by_row`.
+  std::vector<double> by_row_;
+  // How far other weights can raise and lower each row's shortfall.
+  std::vector<double> most_rise_, most_fall_;
+};
+
+}  // namespace sdfast::higher_order

@@ -1,0 +1,20 @@
+import numpy as np
+
+from sdfast._core import Budget
+
+TIE: float
+
+class Problem:
+    def __init__(
+        self, values: np.ndarray, benchmark: np.ndarray, order: int, top: float, /
+    ) -> None: ...
+    def benchmark(self) -> tuple[np.ndarray, np.ndarray]: ...
+    def statistic(
+        self, solver: str, budget: Budget, /
+    ) -> tuple[float, float, float, np.ndarray]: ...
+    def levels(
+        self, levels: np.ndarray, solver: str, budget: Budget, /
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]: ...
+    def replications(
+        self, counts: np.ndarray, between: tuple[float, float] | None, budget: Budget, /
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
