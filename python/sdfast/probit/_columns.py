@@ -1,17 +1,13 @@
 """Outcomes, regressors and groups as the user gives them, turned into plain arrays."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sdfast._checks import listing, warn
 from sdfast.errors import InputError
 from sdfast.probit._rows import name_rows
-
-_MOST_CATEGORIES = 100
 
 
 def as_outcome(y: Any) -> pd.Series:
@@ -88,81 +84,6 @@ def as_numbers(frame: pd.DataFrame) -> np.ndarray:
         rows = name_rows(frame.index, infinite[:, at])
         raise InputError(f"The column {frame.columns[at]!r} is infinite in {rows}.")
     return values
-
-
-def code_outcomes(outcome: pd.Series, name: str) -> tuple[np.ndarray, list[Any]]:
-    """Each row's category as 0, 1, 2..., and the categories' labels from the lowest up."""
-    if isinstance(outcome.dtype, pd.CategoricalDtype) and outcome.dtype.ordered:
-        codes, labels = outcome.cat.codes.to_numpy(np.int64), outcome.cat.categories.tolist()
-        counts = np.bincount(codes, minlength=len(labels))
-        if not counts.all():
-            empty = listing(repr(labels[j]) for j in np.flatnonzero(counts == 0))
-            raise InputError(
-                f"The outcome {name!r} has an empty category: no row is {empty}, so its cut point "
-                "cannot be estimated. Remove it from the categories."
-            )
-    else:
-        if outcome.dtype.kind not in "biuf":
-            outcome = outcome.astype(object).infer_objects()
-        numeric = outcome.dtype.kind in "biuf"
-        codes, labels = (_code_integers if numeric else _code_ratings)(outcome, name)
-    if len(labels) < 2:
-        raise InputError(
-            f"The outcome {name!r} is {labels[0]!r} in every row. It needs two or more categories."
-        )
-    if len(labels) > _MOST_CATEGORIES:
-        raise InputError(
-            f"The outcome {name!r} has {len(labels):,} categories, and at most {_MOST_CATEGORIES} "
-            "are allowed. Group its values."
-        )
-    return codes, labels
-
-
-def _code_integers(outcome: pd.Series, name: str) -> tuple[np.ndarray, list[Any]]:
-    values = outcome.to_numpy(float)
-    broken = ~np.isfinite(values) | (values != np.round(values))
-    if broken.any():
-        raise InputError(
-            f"The outcome {name!r} is not a whole number in {name_rows(outcome.index, broken)}, "
-            f"such as {values[broken][0]:g}. Round or group it, or make it an ordered categorical."
-        )
-    distinct, codes = np.unique(values, return_inverse=True)
-    labels = [int(value) for value in distinct]
-    _warn_of_holes(f"The outcome {name!r} has an empty category: no row is", labels)
-    return codes, labels
-
-
-def _code_ratings(outcome: pd.Series, name: str) -> tuple[np.ndarray, list[Any]]:
-    from sdfast.ratings import parse_rating
-
-    codes, texts = pd.factorize(outcome.astype(str), sort=True)
-    notches, unread = [], []
-    for text in texts:
-        try:
-            notches.append(parse_rating(text).notch)
-        except InputError:
-            unread.append(repr(text))
-    if unread:
-        raise InputError(
-            f"The outcome {name!r} has unordered text labels that are not agency ratings: "
-            f"{listing(unread)}. Correct them, or give the order from the lowest up with "
-            "pd.Categorical(y, categories=[...], ordered=True), or --order on the command line."
-        )
-    distinct, ranks = np.unique(notches, return_inverse=True)
-    _warn_of_holes(f"The ratings in {name!r} have an empty category: none is at notch", distinct)
-    # Each notch goes by its commonest spelling.
-    spelling = {ranks[j]: texts[j] for j in np.argsort(np.bincount(codes), kind="stable")}
-    return ranks[codes], [spelling[rank] for rank in range(len(distinct))]
-
-
-def _warn_of_holes(opening: str, values: Any) -> None:
-    holes = [
-        str(low + 1) if high == low + 2 else f"{low + 1} to {high - 1}"
-        for low, high in pairwise(values)
-        if high > low + 1
-    ]
-    if holes and len(values) <= _MOST_CATEGORIES:
-        warn(f"{opening} {listing(holes)}. The model uses the {len(values)} categories that occur.")
 
 
 def row_groups(groups: Any, index: pd.Index) -> np.ndarray:

@@ -56,7 +56,8 @@ def count_threads(n_jobs: Any, structure: Structure) -> int:
         return 1
     from joblib import cpu_count
 
-    return max(1, min(useful, 256, int(n_jobs if n_jobs > 0 else cpu_count() + 1 + n_jobs)))
+    wanted = int(n_jobs)
+    return max(1, min(useful, 256, wanted if wanted > 0 else cpu_count() + 1 + wanted))
 
 
 class Likelihood:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from sdfast._checks import listing, warn
 from sdfast.errors import InputError
-from sdfast.probit._columns import align, as_numbers, code_outcomes, row_groups
+from sdfast.probit._columns import align, as_numbers, row_groups
+from sdfast.probit._outcomes import as_ordered, code_outcomes
 from sdfast.probit._rows import (
     SET_INDEX,
     UNEVEN_DATES,
@@ -94,6 +95,7 @@ def make_sample(y: Any, X: Any, groups: Any, *, serial: bool, drop: bool) -> Sam
     if len(set(names)) < len(names):
         twice = next(one for one in names if names.count(one) > 1)
         raise InputError(f"X has two columns named {twice!r}. Rename or remove one.")
+    outcome, spelling = as_ordered(outcome, name)
     design = as_numbers(frame)
     labels = None if groups is None else row_groups(groups, outcome.index)
     kept = _complete_rows(outcome, name, design, names, drop)
@@ -102,7 +104,7 @@ def make_sample(y: Any, X: Any, groups: Any, *, serial: bool, drop: bool) -> Sam
         labels = None if labels is None else labels[kept]
     if len(outcome) == 0:
         raise InputError("There are no complete rows to fit.")
-    codes, categories = code_outcomes(outcome, name)
+    codes, categories = code_outcomes(outcome, name, spelling)
     if len(outcome) < len(names) + len(categories):
         raise InputError(
             f"{len(outcome):,} rows are too few for {len(names)} regressors and "
@@ -113,7 +115,8 @@ def make_sample(y: Any, X: Any, groups: Any, *, serial: bool, drop: bool) -> Sam
     entity, entities = entity_numbers(index) or (np.arange(len(index)), None)
     order, gap = _sort_rows(index, entity, serial)
     begin = np.flatnonzero(np.diff(entity[order], prepend=-1))
-    group, group_names = np.zeros(len(begin), dtype=np.int64), []
+    group = np.zeros(len(begin), dtype=np.int64)
+    group_names: list[str] = []
     if labels is not None:
         if entities is None:
             raise InputError(f"groups divides the entities, but the rows have none. {SET_INDEX}")
@@ -142,7 +145,7 @@ def _complete_rows(
     if not absent.any():
         return np.ones(len(outcome), dtype=bool)
     roles = [f"outcome {name!r}", *(f"regressor {one!r}" for one in names)]
-    columns, incomplete = np.flatnonzero(absent.any(axis=0)), absent.any(axis=1)
+    columns, incomplete = np.flatnonzero(absent.any(axis=0)), absent.sum(axis=1) > 0
     if not drop:
         raise InputError(
             f"The {roles[columns[0]]} is missing in "

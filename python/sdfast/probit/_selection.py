@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from sdfast._checks import check_integer
 from sdfast.errors import InputError
@@ -118,7 +117,8 @@ def _common_sample(y: Any, X: Any, groups: Any, lags: Any, serial: bool) -> Samp
     outcome, frame = align(y, X)
     lags = list(lags) if isinstance(lags, Iterable) else [lags]
     candidates = lagged(frame, lags=lags)
-    kept = ~warm_up_rows(pd.concat([outcome, candidates], axis=1), max(lags))
+    # One period more than the lags, as the columns are often growth rates.
+    kept = ~warm_up_rows(candidates, max(lags) + 1)
     labels = None if groups is None else row_groups(groups, outcome.index)[kept]
     sample = make_sample(outcome[kept], candidates[kept], labels, serial=serial, drop=True)
     return replace(sample, n_dropped=len(outcome) - sample.nobs)

@@ -77,6 +77,11 @@ def rule_based_ratings(
     falling = change < 0
     rating = np.where(falling, 2 + ((change < before) & (before < 0)), held < owed)
     unknown = np.isnan(change) | np.isnan(np.where(falling, before, held - owed))
+    if (lopsided := ~unknown & np.isnan(held - owed)).any():
+        warn(
+            f"Reserves or debt are missing in {name_rows(wealth_change.index, lopsided)} rated 2 "
+            "or 3. Such rows get a rating only in bad periods, which would bias a fit."
+        )
     return pd.Series(rating, wealth_change.index, dtype="Int64", name="rating").mask(unknown)
 
 
@@ -126,13 +131,12 @@ def lagged(data: Any, *, lags: int | Iterable[int] = (1, 2)) -> pd.DataFrame:
     return pd.DataFrame(shifted.reshape(len(frame), len(names)), frame.index, names)
 
 
-def warm_up_rows(data: pd.DataFrame, lag: int) -> np.ndarray:
-    """The incomplete rows in each entity's first `lag` periods, and one more for a growth rate."""
+def warm_up_rows(data: pd.DataFrame, periods: int) -> np.ndarray:
+    """The incomplete rows in each entity's first `periods` periods, which lags must cost."""
     keys = panel_keys("data", data)
-    periods = pd.Series(keys.get_level_values(1))
-    age = periods - periods.groupby(keys.get_level_values(0)).transform("min")
-    early = (age <= lag).to_numpy() if lag else np.zeros(len(data), dtype=bool)
-    return early & data.isna().any(axis=1).to_numpy()
+    times = pd.Series(keys.get_level_values(1))
+    age = times - times.groupby(keys.get_level_values(0)).transform("min")
+    return (age < periods).to_numpy() & data.isna().any(axis=1).to_numpy()
 
 
 def _numbers(name: str, series: Any) -> pd.Series:

@@ -4,6 +4,7 @@ Every `plot_*` function takes `ax=None` and returns a matplotlib Figure. None ne
 display.
 """
 
+from sdfast.report.downgrades import plot_downgrades
 from sdfast.report.spreads import plot_spreads
 
-__all__ = ["plot_spreads"]
+__all__ = ["plot_downgrades", "plot_spreads"]

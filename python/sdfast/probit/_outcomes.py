@@ -1,0 +1,100 @@
+"""Integers, ordered categoricals and agency ratings as numbered categories."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import listing, warn
+from sdfast.errors import InputError
+from sdfast.probit._rows import name_rows
+
+_MOST_CATEGORIES = 100
+
+
+def as_ordered(outcome: pd.Series, name: str) -> tuple[pd.Series, dict[int, str] | None]:
+    """The outcome as numbers or an ordered categorical.
+
+    Agency ratings become notches, missing for marks such as "NR", and come with their labels.
+    """
+    if outcome.dtype.kind in "biuf" or getattr(outcome.dtype, "ordered", False):
+        return outcome, None
+    outcome = outcome.astype(object)
+    if outcome.dropna().infer_objects().dtype.kind in "biuf":
+        return outcome.where(outcome.notna(), np.nan).astype(float), None
+    return _from_ratings(outcome, name)
+
+
+def _from_ratings(outcome: pd.Series, name: str) -> tuple[pd.Series, dict[int, str]]:
+    from sdfast.ratings import parse_rating
+
+    counts = outcome.dropna().astype(str).value_counts().sort_index()
+    notches, unread = {}, []
+    for text in counts.index:
+        try:
+            notches[text] = parse_rating(text).notch
+        except InputError:
+            unread.append(repr(text))
+    if unread:
+        raise InputError(
+            f"The outcome {name!r} has unordered text labels that are not agency ratings: "
+            f"{listing(unread)}. Correct them, or give the order from the lowest up with "
+            "pd.Categorical(y, categories=[...], ordered=True), or --order on the command line."
+        )
+    # Each notch goes by its commonest spelling.
+    texts = counts.sort_values(kind="stable").index
+    spelling = {notch: text for text in texts if (notch := notches[text])}
+    return outcome.astype(str).map(notches).astype(float), spelling
+
+
+def code_outcomes(
+    outcome: pd.Series, name: str, spelling: dict[int, str] | None
+) -> tuple[np.ndarray, list[Any]]:
+    """Each row's category as 0, 1, 2..., and the categories' labels from the lowest up."""
+    if isinstance(outcome.dtype, pd.CategoricalDtype):
+        codes, labels = outcome.cat.codes.to_numpy(np.int64), outcome.cat.categories.tolist()
+        counts = np.bincount(codes, minlength=len(labels))
+        if not counts.all():
+            empty = listing(repr(labels[j]) for j in np.flatnonzero(counts == 0))
+            raise InputError(
+                f"The outcome {name!r} has an empty category: no row is {empty}, so its cut point "
+                "cannot be estimated. Remove it from the categories."
+            )
+    else:
+        codes, labels = _code_integers(outcome, name)
+        place = "is at notch" if spelling else "is"
+        _warn_of_holes(f"The outcome {name!r} has an empty category: no row {place}", labels)
+        labels = [spelling[notch] for notch in labels] if spelling else labels
+    if len(labels) < 2:
+        raise InputError(
+            f"The outcome {name!r} is {labels[0]!r} in every row. It needs two or more categories."
+        )
+    if len(labels) > _MOST_CATEGORIES:
+        raise InputError(
+            f"The outcome {name!r} has {len(labels):,} categories, and at most {_MOST_CATEGORIES} "
+            "are allowed. Group its values."
+        )
+    return codes, labels
+
+
+def _code_integers(outcome: pd.Series, name: str) -> tuple[np.ndarray, list[Any]]:
+    values = outcome.to_numpy(float)
+    broken = ~np.isfinite(values) | (values != np.round(values))
+    if broken.any():
+        raise InputError(
+            f"The outcome {name!r} is not a whole number in {name_rows(outcome.index, broken)}, "
+            f"such as {values[broken][0]:g}. Round or group it, or make it an ordered categorical."
+        )
+    distinct, codes = np.unique(values, return_inverse=True)
+    return codes, [int(value) for value in distinct]
+
+
+def _warn_of_holes(opening: str, values: list[int]) -> None:
+    holes = [
+        str(low + 1) if high == low + 2 else f"{low + 1} to {high - 1}"
+        for low, high in pairwise(values)
+        if high > low + 1
+    ]
+    if holes and len(values) <= _MOST_CATEGORIES:
+        warn(f"{opening} {listing(holes)}. The model uses the {len(values)} categories that occur.")
