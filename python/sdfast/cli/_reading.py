@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -78,11 +79,22 @@ def panel_from(
     mentioned: Iterable[str] = (),
     **overrides: Any,
 ) -> "pd.DataFrame":
-    """Read files as a panel. `mentioned` lists the columns that other flags name."""
+    """Read files as a panel.
+
+    An entry of `columns` may name its series, as in youth=Y15-24. `mentioned` lists the columns
+    that other flags name.
+    """
     from sdfast.io import read_panel
 
     options = _panel_options(args) | overrides
-    return respell(read_panel(paths, columns=columns or None, **options), mentioned)
+    renames = [re.fullmatch(r"([^\W\d][\w.]*)=(.+)", entry) for entry in columns or ()]
+    wanted: Sequence[str] | dict[str, str] | None = columns or None
+    if columns and any(renames):
+        pairs = zip(renames, columns, strict=True)
+        wanted = dict((found[1], found[2]) if found else (entry, entry) for found, entry in pairs)
+        if len(wanted) < len(columns):
+            raise InputError("--columns gives two columns the same name.")
+    return respell(read_panel(paths, columns=wanted, **options), mentioned)
 
 
 def table_from(

@@ -188,4 +188,10 @@ def companions(table: Table, entity: Axis, time: Axis) -> list[int]:
         if key(table.names[at]) in _CALENDAR
         or all(is_period(cell) or not cell for cell in table.columns[at][:50].to_pylist())
     ]
-    return [at for at in codes + dates if at not in entity.columns + time.columns]
+    # pandas stores its row numbers under this name.
+    counters = [
+        at
+        for at in named(table.names, ["index"])
+        if table.columns[at].to_pylist() == [str(row) for row in table.lines - table.lines[0]]
+    ]
+    return [at for at in codes + dates + counters if at not in entity.columns + time.columns]

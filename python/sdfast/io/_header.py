@@ -17,6 +17,7 @@ from sdfast.io._sources import FileOptions
 from sdfast.io._table import Table, clean_name, from_typed
 
 _SEARCHED_ROWS = 60
+_CORNERS = (*ENTITIES, "rating", "grade", "notch")
 
 
 class NoTableError(InputError):
@@ -30,22 +31,25 @@ def _rising(cells: list[str]) -> list[float]:
     return values if len(values) == len(numbers) and all(a < b for a, b in pairwise(values)) else []
 
 
-def _merit(cells: list[str]) -> tuple[bool, int, int]:
+def _merit(cells: list[str], width: float) -> tuple[bool, int, int]:
     """How much a row looks like a header: no data, names that we know, and many names."""
     keys = {key(cell) for cell in cells if not is_number(cell)}
     periods = sum(is_period(cell) for cell in cells[:30])
-    known = int(not keys.isdisjoint(ENTITIES)) + int(not keys.isdisjoint(TIMES) or periods > 2)
-    names_only = not holds_data(cells) or (known > 0 and len(_rising(cells)) > 1)
-    return names_only, known, len(set(cells[1:]) - {""})
+    known = int(not keys.isdisjoint(_CORNERS)) + int(not keys.isdisjoint(TIMES) or periods > 2)
+    names_only = not holds_data(cells) or (known > 0 and bool(_rising(cells)))
+    # Details of the export, such as "Date, 2013-09-01", come in pairs.
+    pair = len(cells) == 2 and (width > 2 or cells[0].endswith(":") or (periods and not known))
+    return (names_only, 0, 0) if pair else (names_only, known, len(set(cells[1:]) - {""}))
 
 
 def _find_header(sheet: Sheet, rows: np.ndarray, filled: np.ndarray) -> int:
     searched = rows[:_SEARCHED_ROWS]
-    wide = searched[2 * filled[searched] >= np.percentile(filled[searched], 90)].tolist()
+    width = np.percentile(filled[searched], 90, method="higher")
+    wide = searched[2 * filled[searched] >= width].tolist()
     wide = [row for row in wide if filled[row] > 1] or wide
     merits, data_rows = {}, 0
     for row in wide:
-        merits[row] = _merit(sheet.row(row))
+        merits[row] = _merit(sheet.row(row), width)
         # Once the numbers have begun in earnest, no header can follow.
         data_rows += int(not merits[row][0] and filled[row] > 2)
         if data_rows == 3:
@@ -55,8 +59,9 @@ def _find_header(sheet: Sheet, rows: np.ndarray, filled: np.ndarray) -> int:
     below_data = any(not merits[row][0] for row in merits if header - 1 == row)
     if merits[header][0] and (merits[header][1] or not below_data):
         return int(header)
-    counts = _rising(sheet.row(wide[0]))
-    if counts[:1] == [0] or (counts[:1] == [1] and len(counts) > 1):
+    # pandas numbers the columns of an array from 0.
+    first = [cell for cell in sheet.row(wide[0]) if cell]
+    if first == [str(at) for at in range(len(first))] and len(first) > 1:
         return int(wide[0])
     raise NoTableError(
         f"{sheet.source} has no row of column names: line {sheet.lines[wide[0]]} already holds "
@@ -92,21 +97,20 @@ def _counts_rows(cells: pa.Array) -> bool:
 
 def _columns(sheet: Sheet, header: int, body: np.ndarray, width: int) -> list[tuple[str, pa.Array]]:
     """The named columns, and those without a name that hold more than row numbers."""
-    names, first = sheet.row(header), sheet.column(0, body)
-    numbered = _counts_rows(first)
+    names = sheet.row(header)
     if sheet.separator:
         # R gives its row names no header cell at all.
         lengths = np.diff(sheet.starts)
-        shifted = numbered and width > len(names) and (lengths[body] == lengths[header] + 1).all()
-        if shifted and first.to_pylist() == [str(row + 1) for row in range(len(body))]:
+        shifted = width > len(names) and (lengths[body] == lengths[header] + 1).all()
+        if shifted and sheet.column(0, body).to_pylist() == [str(n + 1) for n in range(len(body))]:
             names = ["", *names]
         _check_lengths(sheet, body, header, names)
     check_cells(sheet.source, len(body), max(width, len(names)))
     names = [*map(clean_name, names), *[""] * (width - len(names))]
     columns = [(name, sheet.column(at, body)) for at, name in enumerate(names)]
-    if numbered and not names[0] and len(names) > 1:
-        del columns[0]
-    return [(name, cells) for name, cells in columns if name or pc.max(cells).as_py()]
+    columns = [(name, cells) for name, cells in columns if name or pc.max(cells).as_py()]
+    numbered = len(columns) > 1 and not columns[0][0] and _counts_rows(columns[0][1])
+    return columns[numbered:]
 
 
 def table_in(sheet: Sheet | TypedSheet, options: FileOptions) -> Table:

@@ -35,14 +35,23 @@ class Part:
     series: list[Series]
     key_names: tuple[str, str]
     tidy: bool
+    file: int = 0
 
 
 def _name_series(parts: Sequence[Part]) -> dict[str, _Pieces]:
     """Add to a name the dimensions in which its series differ, as in une_rt_a:Y15-24:F."""
     families: dict[str, _Pieces] = defaultdict(list)
     for at, part in enumerate(parts):
+        # Letter case tells the series of one file apart, but not those of two.
+        own = {series.name for series in part.series}
+        earlier = {loose(name): name for name in families if name not in own}
         for series in part.series:
-            families[series.name].append((at, series))
+            name = (
+                series.name
+                if series.name in families
+                else earlier.get(loose(series.name), series.name)
+            )
+            families[name].append((at, series))
     named: dict[str, _Pieces] = defaultdict(list)
     for name, family in families.items():
         dimensions = dict.fromkeys(key for _, series in family for key in series.variant)
@@ -77,10 +86,27 @@ def _select(wanted: str, named: Mapping[str, _Pieces]) -> str:
     return found[0]
 
 
+def _report_namesakes(part: Part) -> None:
+    labels = [label for label in part.entities if label]
+    # A list of codes needs no look-up, which spares most files the loading of the country names.
+    if {len(label) for label in labels} in ({2}, {3}):
+        return
+    spellings = defaultdict(list)
+    for label, code in iso3_codes(labels).items():
+        spellings[code].append(repr(label))
+    twice = [" and ".join(some) for code, some in spellings.items() if code and len(some) > 1]
+    if twice and are_countries(labels):
+        warn(
+            f"In {part.source}, {twice[0]} are one country, but were kept apart. "
+            "Use iso3=True (--iso3) to join them."
+        )
+
+
 def _entity_labels(parts: Sequence[Part], iso3: bool | None) -> list[list[Any]]:
     """The labels under which the entities of each part are joined. An aggregate left out is ""."""
     present = [[label for label in part.entities if label] for part in parts]
-    if iso3 or (iso3 is None and any(map(are_countries, present))):
+    several_files = len({part.file for part in parts}) > 1
+    if iso3 or (iso3 is None and several_files and any(map(are_countries, present))):
         converted = []
         for part, labels in zip(parts, present, strict=True):
             codes = iso3_codes(labels)
@@ -94,6 +120,8 @@ def _entity_labels(parts: Sequence[Part], iso3: bool | None) -> list[list[Any]]:
         return converted
     if all(re.fullmatch(r"0|[1-9]\d{0,17}", label) for labels in present for label in labels):
         return [[int(label) for label in part.entities] for part in parts]
+    for part in parts if iso3 is None else ():
+        _report_namesakes(part)
     return [part.entities for part in parts]
 
 

@@ -14,7 +14,7 @@ from sdfast.io._axes import Axis
 from sdfast.io._countries import are_countries, is_aggregate
 from sdfast.io._names import named
 from sdfast.io._periods import index_of, kind_of, not_a_period, stamps_of
-from sdfast.io._table import Table, count, determines, factorize
+from sdfast.io._table import GUARDED, Table, count, determines, factorize
 
 
 def _first_of(codes: np.ndarray, quote: Callable[[int], str]) -> Callable[[int], str]:
@@ -54,8 +54,8 @@ def read_entities(table: Table, axis: Axis, periods: np.ndarray) -> tuple[np.nda
     if "" in labels:
         place = axis.quote(table, int(np.argmax(codes == labels.index(""))))
         raise InputError(f"{place} should name an entity. Fill it in, or remove the row.")
-    # DataBank's "Austria [AUT]" gives its code, and the mark that guards a formula is undone.
-    labels = [re.sub(r"^.* \[([A-Z]{3})\]$|^'(?=[-=+@])", r"\1", label) for label in labels]
+    # DataBank's "Austria [AUT]" gives its code.
+    labels = [re.sub(rf"^.* \[([A-Z]{{3}})\]$|{GUARDED}", r"\1\2", label) for label in labels]
     if axis.across:
         return codes, labels
     return mend_slips(table, axis.columns[0], codes, labels, [periods])

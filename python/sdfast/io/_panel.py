@@ -1,6 +1,7 @@
 """Files to a numeric panel."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -97,13 +98,13 @@ def _parts(files: list[list[Table]], entity: Any, time: Any, **options: Any) -> 
         if not matches(name, everywhere):
             find(argument, name, everywhere)
     parts = []
-    for tables in files:
+    for number, tables in enumerate(files):
         faults = []
         for table in filter(len, tables):
             who = entity if entity is not None and matches(entity, table.names) else None
             when = times if all(matches(name, table.names) for name in times) else None
             try:
-                parts.append(_part(table, who, when, **options))
+                parts.append(replace(_part(table, who, when, **options), file=number))
             except NotAPanelError as fault:
                 faults.append(fault)
         if len(faults) == len(tables):
@@ -220,4 +221,4 @@ def read_panel(
     parts = _parts(
         files, entity, time, frequency=frequency, dayfirst=dayfirst, keep_aggregates=keep_aggregates
     )
-    return join(parts, wanted, False if iso3 is None and len(paths) == 1 else iso3)
+    return join(parts, wanted, iso3)

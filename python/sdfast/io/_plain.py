@@ -11,11 +11,11 @@ from sdfast._checks import listing
 from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.io._header import NoTableError, table_in
-from sdfast.io._names import ENTITIES, as_list, find, key
+from sdfast.io._names import as_list, find
 from sdfast.io._numbers import is_missing
 from sdfast.io._sheet import TypedSheet
 from sdfast.io._sources import FileOptions, open_sheets
-from sdfast.io._table import Table, from_typed
+from sdfast.io._table import GUARDED, Table, from_typed
 
 
 def _is_numeric(table: Table, at: int) -> bool:
@@ -24,8 +24,8 @@ def _is_numeric(table: Table, at: int) -> bool:
         return False
     if pc.any(pc.match_substring_regex(cells, r"^0\d+$|^\d{16,}$")).as_py():
         return False  # codes, whose leading zeros or last digits a number would lose
-    # A column of countries that holds only NA is Namibia's.
-    return not (key(table.names[at]) in ENTITIES and is_missing(cells).all())
+    # With no number beside it, NA may be Namibia.
+    return not (is_missing(cells).all() and pc.max(cells).as_py())
 
 
 def _column(table: Table, at: int, numeric: bool) -> Any:
@@ -34,8 +34,7 @@ def _column(table: Table, at: int, numeric: bool) -> Any:
         values = table.read_numbers(at)
         whole = (values == np.round(values)).all() and (np.abs(values) < 2**53).all()
         return values.astype(np.int64) if whole else values
-    # Undo the mark that keeps text from being run as a formula.
-    texts = pc.replace_substring_regex(cells, "^'([-=+@])", r"\1")
+    texts = pc.replace_substring_regex(cells, GUARDED, r"\1")
     return pc.if_else(pc.equal(texts, ""), None, texts).to_pandas()
 
 
@@ -74,7 +73,7 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a file as it is laid out, with its text columns and in its own row order.
 
-    A column becomes numeric if all of it is numbers or marks of a missing value. In any other,
+    A column of numbers, with or without marks of a missing value, becomes numeric. In any other,
     only an empty cell is missing, so "NA" and "N/A" stay. Dates stay text: see `parse_periods`.
     Parquet and Stata columns keep their stored types.
 

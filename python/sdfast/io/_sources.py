@@ -90,7 +90,9 @@ def _workbook(
     chosen = _choose(titles, visible, options.sheet, source)
     several = len(_choose(titles, visible, None, source)) > 1
     return [
-        openers[at](f"{source}, sheet {titles[at]!r}", titles[at] if several else name)
+        openers[at](
+            f"{source}, sheet {titles[at]!r}", titles[at] if several else name, options.decimal
+        )
         for at in chosen
     ]
 

@@ -16,6 +16,9 @@ from sdfast.io._names import key
 from sdfast.io._numbers import NumberReader, numeric_share, plain_floats, proves_point
 from sdfast.io._sheet import TEXT, TypedSheet, tidy_text
 
+# The apostrophe with which spreadsheets, and `write_tables`, keep text from being a formula.
+GUARDED = "^'([-=+@])"
+
 
 @dataclass(frozen=True)
 class Table:
@@ -134,7 +137,7 @@ def determines(codes: np.ndarray, others: np.ndarray) -> bool:
 def clean_name(name: object) -> str:
     """A header cell with single spaces. What pandas calls an unnamed column has no name."""
     text = " ".join(tidy_text(str(name)).split())
-    return "" if re.fullmatch(r"Unnamed: \d+", text) else text
+    return "" if re.fullmatch(r"Unnamed: \d+", text) else re.sub(GUARDED, r"\1", text)
 
 
 def from_typed(sheet: TypedSheet) -> Table:

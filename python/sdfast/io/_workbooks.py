@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sdfast._checks import warn
+from sdfast.errors import InputError
 from sdfast.io._numbers import marks_in
 from sdfast.io._sheet import TEXT, Sheet, check_cells, flatten, tidy_text
 
 _Rows = list[list[Any]]
-Opener = Callable[[str, str], Sheet]
+Opener = Callable[[str, str, str | None], Sheet]
 
 _ROW = re.compile(rb'<row [^>]*?\br="(\d+)"')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -34,16 +36,20 @@ def _text(value: Any, decimal: str) -> str:
     return "" if value is None else str(value)
 
 
-def _sheet(rows: _Rows, source: str, name: str) -> Sheet:
+def _sheet(rows: _Rows, source: str, name: str, decimal: str | None) -> Sheet:
     # Numbers stored as text have a decimal mark of their own. True numbers are given the same.
     typed = pa.array([v.strip() for row in rows for v in row if isinstance(v, str)], TEXT)
-    decimal = "," if marks_in(typed) == {","} else "."
-    texts = pa.array([[_text(v, decimal) for v in row] for row in rows], pa.large_list(TEXT))
-    fractions = any(isinstance(v, float) and not v.is_integer() for row in rows for v in row)
-    known = decimal if fractions and not marks_in(typed) - {decimal} else None
-    return Sheet(
-        source, name, *flatten(texts, multiline=True), np.arange(len(rows)) + 1, None, known
-    )
+    marks = {decimal} if decimal else marks_in(typed)
+    doubtful = typed.filter(pc.match_substring_regex(typed, r"^-?[1-9]\d{0,2},\d{3}$"))
+    if len(doubtful) and not marks:
+        raise InputError(
+            f"{doubtful[0].as_py()!r} in {source} is stored as text, and could have a decimal mark "
+            "or a thousands separator. Name the decimal mark with decimal='.' or ',' (--decimal)."
+        )
+    mark = "," if marks == {","} else "."
+    texts = pa.array([[_text(v, mark) for v in row] for row in rows], pa.large_list(TEXT))
+    lines, known = np.arange(len(rows)) + 1, mark if len(marks) < 2 else None
+    return Sheet(source, name, *flatten(texts, multiline=True), lines, None, known)
 
 
 def _fill_down(rows: _Rows, top: int, bottom: int, column: int) -> None:
@@ -54,7 +60,7 @@ def _fill_down(rows: _Rows, top: int, bottom: int, column: int) -> None:
                 row[column] = rows[top][column]
 
 
-def _open_xlsx(sheet: Any, source: str, name: str) -> Sheet:
+def _open_xlsx(sheet: Any, source: str, name: str, decimal: str | None) -> Sheet:
     from openpyxl.utils import range_boundaries
 
     # In its streaming mode openpyxl reports neither merged cells nor formulas.
@@ -79,7 +85,7 @@ def _open_xlsx(sheet: Any, source: str, name: str) -> Sheet:
             f"{source} has formulas with no stored result, which were read as missing. "
             "Open the workbook in a spreadsheet program and save it."
         )
-    return _sheet(rows, source, name)
+    return _sheet(rows, source, name, decimal)
 
 
 def xlsx_sheets(data: bytes) -> list[tuple[str, bool, Opener]]:
@@ -92,7 +98,7 @@ def xlsx_sheets(data: bytes) -> list[tuple[str, bool, Opener]]:
     return [(s.title, s.sheet_state == "visible", partial(_open_xlsx, s)) for s in book.worksheets]
 
 
-def _open_xls(sheet: Any, source: str, name: str) -> Sheet:
+def _open_xls(sheet: Any, source: str, name: str, decimal: str | None) -> Sheet:
     import xlrd
 
     def value(cell: Any) -> Any:
@@ -102,7 +108,9 @@ def _open_xls(sheet: Any, source: str, name: str) -> Sheet:
             return xlrd.error_text_from_code[cell.value]
         return cell.value
 
-    return _sheet([[value(cell) for cell in row] for row in sheet.get_rows()], source, name)
+    return _sheet(
+        [[value(cell) for cell in row] for row in sheet.get_rows()], source, name, decimal
+    )
 
 
 def xls_sheets(data: bytes) -> list[tuple[str, bool, Opener]]:
