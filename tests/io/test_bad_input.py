@@ -34,6 +34,8 @@ FILES = {
     "cut short": (CLEAN[:-7], "line 5 has 3 fields"),
     "open quote": (CLEAN.replace("NA,2011", '"NA,2011'), "line 4 has a quotation mark"),
     "no entity": (CLEAN.replace("NA,2011", ",2011"), "line 4, column 'country'"),
+    "entity n/a": (CLEAN.replace("NA,2011", "n/a,2011"), "'n/a' .* should name an entity"),
+    "text beside a value": ("country,year,value,b\nAT,2011,1,x\nAT,2012,2,3\n", "'x' .*line 2"),
     "no period": (CLEAN.replace("NA,2011", "NA,"), r"line 4, column 'period'\) is not a period"),
     "slip in a year": (CLEAN.replace("NA,2011", "NA,20111"), "'20111' .* is not a period"),
     "mixed periods": (CLEAN.replace("NA,2011", "NA,2011Q1"), "different kinds .*--frequency"),

@@ -39,6 +39,17 @@ def test_keys_are_found(save, text, names, first):
     assert (panel.index.names, panel.index[0]) == (names, first)
 
 
+def test_data_with_the_name_of_a_key_stays(save):
+    notes = {1: "", 2: "", 3: "total"}
+    path = save(
+        "country,ccode,year,period,economy,x2000,x2001,x2002,x2003,x2004,x2005,note\n"
+        + "".join(f"AT,305,2012,Q{q},{q}.5,1,2,3,4,5,6,{note}\n" for q, note in notes.items())
+    )
+    panel = read_panel(path)
+    assert list(panel)[:2] == ["economy", "x2000"]
+    assert panel.loc["AT"].index.equals(pd.period_range("2012Q1", "2012Q3", freq="Q"))
+
+
 def test_keys_may_be_named(save):
     path = save("country,Plant No,y,q,x\nAT,1,2012,4,1.5\nAT,2,2012,4,2.5\n")
     panel = read_panel(path, entity="plant_no", time=("y", "q"))

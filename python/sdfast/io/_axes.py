@@ -15,7 +15,7 @@ from sdfast.io._names import find, key, named
 from sdfast.io._numbers import numeric_share
 from sdfast.io._periods import is_period
 from sdfast.io._sheet import TEXT
-from sdfast.io._table import Table, count, factorize
+from sdfast.io._table import Table, count, determines, factorize
 
 _CALENDAR = ("year", "quarter", "month")
 
@@ -91,8 +91,8 @@ def _time_candidates(table: Table, taken: Sequence[int]) -> list[Axis]:
     plain = [at for at in columns if is_period(first(at)) or re.fullmatch(r"\d{6,8}", first(at))]
     years = [at for at in named(table.names, ("year", "yr")) if at in plain]
     parts = [at for at in named(table.names, ("quarter", "qtr", "month")) if at not in plain]
+    parts += [at for at in named(table.names, ["period"]) if re.fullmatch(r"[QM]\d\d?", first(at))]
     pairs = [Axis([year, part]) for year in years for part in parts if first(part)]
-    # A month's number or name is no period without its year.
     return pairs + [Axis([at]) for at in plain or columns[:1]]
 
 
@@ -115,7 +115,9 @@ def _find_time(table: Table, entity: int | None) -> Axis | None:
         if is_period(name) or (re.fullmatch(r"\d{6}", name) and is_period(f"{name[:4]}M{name[4:]}"))
     ]
     candidates = _time_candidates(table, taken)
-    if across and (not candidates or 2 * len(across) > len(table.names)):
+    # A column "date" beside many periods says when the row was updated.
+    dated = all(key(table.names[axis.columns[0]]) == "date" for axis in candidates)
+    if across and (not candidates or (dated and 2 * len(across) > len(table.names))):
         return Axis(across, across=True)
     if len(candidates) > 1:
         entities = [table.codes(at) for at in taken]
@@ -181,7 +183,12 @@ def find_axes(table: Table, entity: str | None, time: list[str] | None) -> tuple
 
 def companions(table: Table, entity: Axis, time: Axis) -> list[int]:
     """Other columns that only restate the entity or the period, such as a country's number."""
-    codes = named(table.names, _names.ENTITY_CODES + _names.ENTITY_NAMES)
+    codes = [
+        at
+        for at in named(table.names, _names.ENTITY_CODES + _names.ENTITY_NAMES)
+        if table.numeric_share(at) == 0
+        or (not entity.across and determines(table.codes(entity.columns[0]), table.codes(at)))
+    ]
     dates = [
         at
         for at in named(table.names, _names.TIMES)

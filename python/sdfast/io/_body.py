@@ -74,7 +74,8 @@ def without_inserts(sheet: Sheet, rows: np.ndarray, header: int) -> np.ndarray:
     left_out(sheet, repeats, "a repeat of the header")
     rows = rows[~np.isin(rows, repeats)]
     if len(rows) > 2:
-        for at, cell in enumerate(sheet.row(rows[-1])):
+        words = [(at, c) for at, c in enumerate(sheet.row(rows[-1])) if c and not is_number(c)]
+        for at, cell in words[:1]:
             if _TOTAL.fullmatch(cell) and sheet.column(at, rows).to_pylist().count(cell) == 1:
                 left_out(sheet, [rows[-1]], "a row of totals")
                 return rows[:-1]

@@ -48,7 +48,7 @@ def _find_separator(text: str) -> str:
 
 
 def _split_quoted(text: str, separator: str, source: str) -> tuple[pa.Array, np.ndarray]:
-    if separator != " ":
+    if separator != " " and '" ' in text:
         text = re.sub(f'" +(?=[{re.escape(separator)}\n]|$)', '"', text)
     reader = csv.reader(
         (line[0] for line in re.finditer(".*\n|.+", text)),

@@ -16,6 +16,9 @@ from sdfast.io._names import named
 from sdfast.io._periods import index_of, kind_of, not_a_period, stamps_of
 from sdfast.io._table import GUARDED, Table, count, determines, factorize
 
+# NA is not among them: it is Namibia.
+_NO_LABEL = {"", "..", ":", "n/a", "#n/a", "nan"}
+
 
 def _first_of(codes: np.ndarray, quote: Callable[[int], str]) -> Callable[[int], str]:
     return lambda code: quote(int(np.argmax(codes == code)))
@@ -51,8 +54,8 @@ def read_periods(
 def read_entities(table: Table, axis: Axis, periods: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """A code for each row or column, and the label of each code."""
     codes, labels = factorize(axis.texts(table))
-    if "" in labels:
-        place = axis.quote(table, int(np.argmax(codes == labels.index(""))))
+    if blank := [code for code, label in enumerate(labels) if label.lower() in _NO_LABEL]:
+        place = axis.quote(table, int(np.argmax(codes == blank[0])))
         raise InputError(f"{place} should name an entity. Fill it in, or remove the row.")
     # DataBank's "Austria [AUT]" gives its code.
     labels = [re.sub(rf"^.* \[([A-Z]{{3}})\]$|{GUARDED}", r"\1\2", label) for label in labels]

@@ -153,11 +153,13 @@ def series_in(grid: Grid) -> tuple[list[Series], bool]:
     table = grid.table
     keys = {*grid.entity.columns, *grid.time.columns, *companions(table, grid.entity, grid.time)}
     shares = {at: table.numeric_share(at) for at in range(len(table.names)) if at not in keys}
+    dimensions = named(table.names, _TITLES + DIMENSIONS)
     numbered = named(table.names, (*SERIES_CODES, "unitmult", "scale"))
     numeric = [
         at
         for at, share in shares.items()
-        if share > 0.5
+        # Codes such as "65" beside "TOTAL" are a dimension, but elsewhere they are faulty numbers.
+        if share > (0.5 if table.from_eurostat or grid.across or at in dimensions else 0)
         and at not in numbered
         and not is_remark(table.names[at])
         and not (is_missing(table.columns[at][:1]).all() and is_missing(table.columns[at]).all())

@@ -110,8 +110,6 @@ def _write_latex(path: Path, rows: _Rows, decimals: int) -> None:
     columns = zip(*rows, strict=True)
     alignment = "".join("l" if any(isinstance(c, str) for c in col[1:]) else "r" for col in columns)
     header, *body = [" & ".join(_latex(cell, decimals) for cell in row) + r" \\" for row in rows]
-    # Without the braces, a row that starts with ( would be an argument of the rule above it.
-    body = ["{}" + line if line.startswith("(") else line for line in body]
     top = [rf"\begin{{tabular}}{{{alignment or 'l'}}}", r"\toprule", header, r"\midrule"]
     path.write_text("\n".join([*top, *body, r"\bottomrule", "\\end{tabular}\n"]), encoding="utf-8")
 
