@@ -70,6 +70,15 @@ def test_json_with_the_users_rates(run):
     assert peru["premium_bp"] == pytest.approx(350 - 1e4 * riel(0.2, recovery=0.4, horizon=10))
 
 
+def test_an_alias_may_concern_one_file_only(run):
+    Path("cds.csv").write_text(FILES["cds.csv"].replace("PER", "Pirou"))
+    _, out, _ = run(
+        "actions.csv --end 2004 --spreads cds.csv --spread-unit bp --alias Pirou=PER "
+        "--fundamentals macro.csv --regress spread_bp~debt --json"
+    )
+    assert json.loads(out)["fits"][0]["nobs"] == 8
+
+
 def test_a_column_for_each_agency(run):
     rows = json.loads(run("wide.csv --json")[1])["riel"]["by_country"]
     assert {row["entity"]: round(row["riel_i_bp"], 1) for row in rows} == {
@@ -111,3 +120,15 @@ def test_an_input_is_never_overwritten(run):
     Path("ratings_panel.csv").write_text(FILES["wide.csv"])
     assert "would overwrite" in run("ratings_panel.csv --out .")[2]
     assert Path("ratings_panel.csv").read_text() == FILES["wide.csv"]
+
+
+def layout(value):
+    if isinstance(value, dict):
+        return {key: layout(item) for key, item in value.items()}
+    return [layout(item) for item in value[:1]] if isinstance(value, list) else type(value)
+
+
+def test_json_keeps_the_layout_of_version_1(run):
+    stored = json.loads(Path(__file__).with_name("riel_v1.json").read_text())
+    _, out, _ = run("wide.csv --spreads today.csv --spread-unit percent --json")
+    assert layout(json.loads(out)) == layout(stored)

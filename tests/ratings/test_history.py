@@ -123,6 +123,13 @@ def test_repeated_row_labels_do_no_harm():
     pd.testing.assert_frame_equal(relabelled.notches, rating_history(actions).notches)
 
 
+def test_case_spacing_and_apostrophes_do_not_split_a_history():
+    actions = actions_of(
+        ("Côte d’Ivoire", "S&P", "B", "2020-01-10"), ("côte  d'ivoire", "S&P", "B+", "2020-02-03")
+    )
+    assert rating_history(actions).notches["sp"].droplevel(1).to_dict() == {"Côte d'Ivoire": 14}
+
+
 def test_two_spellings_of_a_country_are_pointed_out():
     actions = actions_of(
         ("Turkey", "S&P", "B", "2020-01-10"), ("Türkiye", "S&P", "B+", "2024-05-03")
@@ -143,7 +150,7 @@ def test_two_spellings_of_a_country_are_pointed_out():
         ({}, {"agency": "Fitch"}, "already gives"),
         ({}, {"agencies": ["Fitch"]}, "no action by Fitch"),
         ({"date": "01/02/2006"}, {}, "day or the month"),
-        ({"date": 38727}, {}, "must be years"),
+        ({"date": 38727}, {}, "38727.*day numbers"),
         ({"rating": "NR"}, {}, "no rating to work with"),
     ],
 )

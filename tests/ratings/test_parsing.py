@@ -43,6 +43,7 @@ def test_each_scale_runs_from_1_to_21(agency, symbols, case):
         ("BBB+/negative", 8, "negative", False),
         ("BBB+/Stable/A-2", 8, "stable", False),
         ("B-/Watch Neg/B", 16, "negative", True),
+        ("B- (Neg.)", 16, "negative", False),
         ("BBB *+", 9, "positive", True),
         ("BBB*-", 9, "negative", True),
         ("Baa3 /*-", 10, "negative", True),

@@ -88,7 +88,6 @@ def test_what_is_left_unmatched_is_listed():
         (panel(["Peru"], ["2005"], b=[1]), {}, "parse_periods"),
         (panel(["Peru"], [2005, 2005], b=[1, 2]), {}, "more than one row"),
         (pd.DataFrame({"b": [1]}, ["Peru"]), {}, "no times in other"),
-        (panel(["Peru"], [2005], b=[1]), {"aliases": {"Pery": "PER"}}, "none of the panels"),
         (panel(["Pery"], [2005], b=[1]), {"aliases": {"Pery": "PRU"}}, "no known country"),
     ],
 )

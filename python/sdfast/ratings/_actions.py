@@ -119,12 +119,12 @@ def _agencies(table: pd.DataFrame, given: Any) -> pd.Series:
 
 
 def _entities(labels: pd.Series) -> pd.Series:
-    """The labels, with one spelling for those that differ only in letter case or outer spaces."""
+    """The labels, with one spelling for those that differ only in case, spacing or apostrophe."""
     if pd.api.types.is_numeric_dtype(labels):
         return labels
     spellings: dict[str, str] = {}
     distinct = sorted(labels.dropna().unique(), key=str)
-    tidy = {label: str(label).strip() for label in distinct}
+    tidy = {label: " ".join(str(label).split()).replace("’", "'") for label in distinct}
     same = {
         label: spellings.setdefault(text.casefold(), text) or None for label, text in tidy.items()
     }
@@ -133,8 +133,13 @@ def _entities(labels: pd.Series) -> pd.Series:
 
 def _periods(dates: pd.Series, dayfirst: bool | None) -> pd.PeriodIndex:
     parsed = parse_periods(dates, dayfirst=dayfirst, keep_dates=True, errors="coerce")
-    if parsed.isna().all():
-        raise InputError(f"the column {dates.name!r} holds no dates such as 2016-02-05.")
+    numbers = pd.api.types.is_integer_dtype(parsed)
+    if parsed.isna().all() or (numbers and not (parsed.min() >= 1700 and parsed.max() <= 2200)):
+        hint = " If these are a spreadsheet's day numbers, format them as dates." if numbers else ""
+        raise InputError(
+            f"the column {dates.name!r} must hold dates such as 2016-02-05, or years, but holds "
+            f"{listing(dates.unique(), 3)}.{hint}"
+        )
     known = as_periods(f"the column {dates.name!r}", parsed.dropna())
     places = np.where(parsed.isna(), -1, np.cumsum(parsed.notna()) - 1)
     return pd.PeriodIndex(known.array.take(places, allow_fill=True))

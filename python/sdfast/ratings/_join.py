@@ -74,11 +74,12 @@ def join_panels(
     aliases = {} if aliases is None else aliases
     if not isinstance(aliases, Mapping):
         raise InputError("aliases must map labels to countries, as in {'congo': 'COD'}.")
+    if len(unknown := unknown_labels(pd.Index(list(aliases)), aliases)):
+        raise InputError(f"the alias of {listing(unknown)} is no known country. Use its ISO3 code.")
     _check_joinable(panels)
     aligned, averaged = _same_frequency(panels)
     (first_name, first), *others = aligned.items()
     entities = first.index.unique(0)
-    _check_aliases(aliases, panels)
 
     parts, unmatched = [first], []
     for name, panel in others:
@@ -122,14 +123,6 @@ def _check_joinable(panels: Mapping[str, pd.DataFrame]) -> None:
             f"there are no times in {listing(timeless)}, but there are in the rest. Give times to "
             "all or to none."
         )
-
-
-def _check_aliases(aliases: Mapping[Any, str], panels: Mapping[str, pd.DataFrame]) -> None:
-    labels = {label for panel in panels.values() for label in panel.index.unique(0)}
-    if unused := [repr(label) for label in aliases if label not in labels]:
-        raise InputError(f"aliases names {listing(unused)}, which none of the panels has.")
-    if len(unknown := unknown_labels(pd.Index(list(aliases)), aliases)):
-        raise InputError(f"the alias of {listing(unknown)} is no known country. Use its ISO3 code.")
 
 
 def _same_frequency(

@@ -140,7 +140,7 @@ def _tidy(text: Any) -> str:
 
 def _read_outlook(text: str) -> tuple[str | None, bool] | None:
     """The direction and whether it is a watch, or None if `text` says anything else."""
-    words = re.sub(r"[()\[\]/,;:]", " ", text).split()
+    words = re.sub(r"[()\[\]/,;:.]", " ", text).split()
     if len(words) == 1 and words[0] in _STARS:
         return _STARS[words[0]], True
     directions = {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
