@@ -1,0 +1,32 @@
+"""Normalisation, composite risk indices, their rankings and their diagnostics."""
+
+from sdfast.index._api import risk_index
+from sdfast.index._comparison import Comparison, compare
+from sdfast.index._describe import adf_tests, describe
+from sdfast.index._intervals import Intervals, bootstrap_intervals
+from sdfast.index._normalize import normalize
+from sdfast.index._ranges import RiskRange, risk_range
+from sdfast.index._risk_index import RiskIndex
+from sdfast.index._saved import SavedIndex, load_index
+from sdfast.index._sensitivity import Sensitivity, sensitivity
+from sdfast.index._windows import RollingWeights, rolling_weights
+
+__all__ = [
+    "Comparison",
+    "Intervals",
+    "RiskIndex",
+    "RiskRange",
+    "RollingWeights",
+    "SavedIndex",
+    "Sensitivity",
+    "adf_tests",
+    "bootstrap_intervals",
+    "compare",
+    "describe",
+    "load_index",
+    "normalize",
+    "risk_index",
+    "risk_range",
+    "rolling_weights",
+    "sensitivity",
+]

@@ -1,0 +1,138 @@
+"""`risk_index`: from a panel of indicators to weights, scores and rankings."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from sdfast._checks import check_choice, check_integer, check_positive, listing, warn
+from sdfast._files import StrPath
+from sdfast.errors import InputError
+from sdfast.index._design import make_design
+from sdfast.index._fit import fit
+from sdfast.index._normalize import Bounds, Names, Recipe
+from sdfast.index._panel import as_frame, as_numbers, check_rows
+from sdfast.index._risk_index import RiskIndex
+
+
+def risk_index(
+    panel: Any,
+    *,
+    lower_is_riskier: Names = (),
+    groups: Mapping[str, Names] | None = None,
+    weights: Any = None,
+    overall: str = "groups",
+    group_weights: Mapping[str, Any] | None = None,
+    within: Names = (),
+    bounds: Bounds = None,
+    scaling: str = "minmax",
+    winsorize: float = 0.0,
+    benchmark: Any = None,
+    order: int = 1,
+    direction: str = "riskiest",
+    min_weight: Any = 0,
+    replications: int = 1000,
+    scheme: str = "block",
+    block_size: int = 10,
+    resamples: Any = None,
+    seed: int | None = None,
+    distribution: bool = False,
+    solver: str = "auto",
+    n_jobs: int = -1,
+    budget: float = 1.0,
+    time_limit: float | None = None,
+    checkpoint: StrPath | None = None,
+    progress: bool | None = None,
+) -> RiskIndex:
+    """Build a risk index whose weights stochastically dominate a benchmark's.
+
+    Incomplete rows are dropped, with a warning, and the rest are normalised. The benchmark is
+    tested for efficiency, and the index takes the mean of the weights that dominate it.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        One column an indicator, with an (entity, time) index if there are periods.
+    lower_is_riskier, within, bounds, scaling, winsorize
+        As in `normalize`.
+    groups : mapping, optional
+        A sub-index's name to its columns. Each sub-index is fitted on its own complete rows.
+    weights : mapping or sequence, optional
+        Fixed weights to apply; nothing is then estimated or tested. They sum to 1. Columns that a
+        mapping leaves out are not used.
+    overall : {"groups", "columns"}
+        With `groups`, whether the overall index weighs the sub-indices' scores or all the columns.
+    group_weights : mapping, optional
+        A group's name to fixed weights for that sub-index.
+    benchmark : mapping, sequence or name, optional
+        The weights that the overall index is tested against. Equal by default, and always equal
+        for sub-indices.
+    order : int
+        The order of stochastic dominance.
+    direction : {"riskiest", "least_risky"}
+        Which way the weights push the scores. See `risk_range` for both.
+    min_weight : float, mapping or sequence
+        The least weight of each component. The benchmark must satisfy it.
+    replications, scheme, block_size, resamples, seed, distribution
+        The bootstrap, as in `sde_test`. `resamples` has one column for each complete row.
+    solver, n_jobs, budget, progress
+        As in `sde_test`.
+    time_limit : float, optional
+        Seconds for all the solves together.
+    checkpoint : path, optional
+        A folder, made if need be, in which each solve keeps its checkpoint.
+
+    Returns
+    -------
+    RiskIndex
+
+    Examples
+    --------
+    >>> from sdfast.datasets import simulate_panel
+    >>> panel = simulate_panel(indicators=3, seed=1)
+    >>> index = risk_index(panel, lower_is_riskier=["x2"], seed=1)
+    >>> round(float(index.weights.sum()), 6), index.ranking(2015).shape
+    (1.0, (20, 2))
+    """
+    frame = as_frame(panel)
+    check_rows(frame.index)
+    if checkpoint is not None and (
+        not isinstance(checkpoint, (str, os.PathLike)) or os.path.isfile(checkpoint)
+    ):
+        raise InputError(f"checkpoint must name a folder, one file a solve, not {checkpoint!r}.")
+    if time_limit is not None:
+        check_positive("time_limit", time_limit, allow_infinite=True)
+    design = make_design(
+        frame.columns,
+        Recipe.checked(frame, lower_is_riskier, within, bounds, scaling, winsorize),
+        groups=groups,
+        overall=check_choice("overall", overall, ("groups", "columns")),
+        weights=weights,
+        group_weights=group_weights,
+        search={
+            "benchmark": benchmark,
+            "order": check_integer("order", order, 1),
+            "direction": check_choice("direction", direction, ("riskiest", "least_risky")),
+            "min_weight": min_weight,
+            "solver": solver,
+            "n_jobs": n_jobs,
+            "budget": budget,
+            "time_limit": time_limit,
+            "checkpoint": checkpoint,
+            "progress": progress,
+        },
+        bootstrap={
+            "replications": replications,
+            "scheme": scheme,
+            "block_size": block_size,
+            "resamples": resamples,
+            "seed": seed,
+            "distribution": distribution,
+        },
+    )
+    numbers = as_numbers(frame[design.columns])
+    if design.over_groups and (unused := [name for name in frame if name not in numbers]):
+        warn(f"These columns are in no group, so the index leaves them out: {listing(unused)}.")
+    index = fit(design, numbers)
+    for note in index.notes:
+        warn(note)
+    return index

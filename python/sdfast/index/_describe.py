@@ -1,0 +1,130 @@
+"""Descriptive statistics and unit root tests of a panel's columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_integer, listing, warn
+from sdfast.errors import InputError
+from sdfast.index._panel import as_frame, as_numbers, check_rows
+from sdfast.index._periods import in_panel_order
+
+_LEAST_OBSERVATIONS = 8
+
+
+def describe(panel: Any) -> pd.DataFrame:
+    """The `nobs`, `mean`, `median`, `std`, `min` and `max` of each column, one to a row.
+
+    Missing values are skipped, and `std` divides by nobs − 1.
+
+    Examples
+    --------
+    >>> describe(pd.DataFrame({"debt": [40, 60, 80]})).loc["debt"].to_dict()
+    {'nobs': 3.0, 'mean': 60.0, 'median': 60.0, 'std': 20.0, 'min': 40.0, 'max': 80.0}
+    """
+    frame = as_numbers(as_frame(panel))
+    table = frame.agg(["mean", "median", "std", "min", "max"]).T
+    table.insert(0, "nobs", frame.count())
+    return table.rename_axis("column")
+
+
+def adf_tests(panel: Any, *, max_lag: int = 10, by_entity: bool = False) -> pd.DataFrame:
+    """Augmented Dickey–Fuller tests with a constant, the lag chosen by SBIC, AIC and HQIC.
+
+    The null is a unit root. All lags are compared on one sample, and the chosen one is then fitted
+    on all the rows it can use. A series too short or too regular to test is left out, with a
+    warning.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Missing values are skipped, so their neighbours count as adjacent.
+    max_lag : int
+        The most lagged differences. A series of N values takes at most N // 3 − 2.
+    by_entity : bool
+        Test each entity's own series. By default each column is one series, stacked by entity and
+        then time, as in Table 3 of Agliardi and others (2012).
+
+    Returns
+    -------
+    DataFrame
+        By (column, criterion), or (column, entity, criterion): `statistic`, `pvalue`, `lags`,
+        `nobs`, `critical_1%` and `critical_5%`.
+
+    Examples
+    --------
+    >>> from sdfast.datasets import simulate_panel
+    >>> bool((adf_tests(simulate_panel(seed=1))["pvalue"] < 0.05).all())
+    True
+    """
+    frame = as_frame(panel)
+    max_lag = check_integer("max_lag", max_lag, 0)
+    if frame.index.nlevels == 2:
+        check_rows(frame.index)
+    elif by_entity:
+        raise InputError("by_entity needs a panel with an (entity, time) index.")
+    series: dict[tuple[Any, ...], pd.Series] = {}
+    for name, column in in_panel_order(as_numbers(frame)).items():
+        if by_entity:
+            series |= {(name, key): part for key, part in column.groupby(level=0, observed=True)}
+        else:
+            series[name,] = column
+
+    rows, untested = [], []
+    for key, column in series.items():
+        tests = _tests(column.dropna().to_numpy(), max_lag)
+        rows += [(*key, *test) for test in tests]
+        if not tests:
+            untested.append(" for ".join(map(str, key)))
+    if untested:
+        warn(
+            f"No ADF test for {listing(untested)}: a series needs {_LEAST_OBSERVATIONS} values, "
+            "and must not be constant or an exact trend."
+        )
+    labels = ["column", "entity", "criterion"] if by_entity else ["column", "criterion"]
+    figures = ["statistic", "pvalue", "lags", "nobs", "critical_1%", "critical_5%"]
+    return pd.DataFrame(rows, columns=labels + figures).set_index(labels)
+
+
+def _tests(values: np.ndarray, max_lag: int) -> list[tuple[Any, ...]]:
+    from statsmodels.regression.linear_model import OLS
+    from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
+
+    if len(values) < _LEAST_OBSERVATIONS or np.ptp(values) == 0:
+        return []
+    # The statistic does not depend on units, but the least squares' rank cut-off does.
+    values = (values - values.mean()) / values.std()
+    tests = []
+    for criterion, lags in _chosen_lags(values, min(max_lag, len(values) // 3 - 2)).items():
+        changes, regressors = _regression(values, lags)
+        statistic = OLS(changes, regressors).fit().tvalues[1]
+        critical = mackinnoncrit(nobs=len(changes))[:2]
+        tests.append((criterion, statistic, mackinnonp(statistic), lags, len(changes), *critical))
+    return tests
+
+
+def _regression(values: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """The changes, and their regressors: a constant, the last level and the earlier changes."""
+    changes = np.diff(values)
+    earlier = [changes[lags - lag : -lag] for lag in range(1, lags + 1)]
+    levels = values[lags:-1]
+    return changes[lags:], np.column_stack([np.ones(len(levels)), levels, *earlier])
+
+
+def _chosen_lags(values: np.ndarray, most: int) -> dict[str, int]:
+    changes, regressors = _regression(values, most)
+    nobs, fits = len(changes), []
+    for size in range(2, most + 3):
+        slopes, _, rank, _ = np.linalg.lstsq(regressors[:, :size], changes, rcond=None)
+        variance = np.mean((changes - regressors[:, :size] @ slopes) ** 2)
+        if rank < size or variance < 1e-20:
+            break
+        fits.append(nobs * np.log(variance))
+    if not fits:
+        return {}
+    penalties = {"SBIC": np.log(nobs), "AIC": 2.0, "HQIC": 2 * np.log(np.log(nobs))}
+    return {
+        criterion: int(np.argmin(np.array(fits) + penalty * np.arange(len(fits))))
+        for criterion, penalty in penalties.items()
+    }

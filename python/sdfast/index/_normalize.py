@@ -1,0 +1,154 @@
+"""Putting indicators on one scale, with higher values riskier."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_choice, check_columns, listing, warn
+from sdfast.errors import InputError
+from sdfast.index._panel import as_frame, as_numbers, check_rows, column_names, row_name
+from sdfast.index._scale import Scale, fit_knots
+
+Names = str | Iterable[Hashable]
+Bounds = Mapping[Any, tuple[float, float]] | tuple[float, float] | None
+
+
+def normalize(
+    panel: Any,
+    *,
+    lower_is_riskier: Names = (),
+    within: Names = (),
+    bounds: Bounds = None,
+    scaling: str = "minmax",
+    winsorize: float = 0.0,
+) -> pd.DataFrame:
+    """Scale each indicator to 0–1, with 1 the riskiest.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        One column an indicator. Missing values stay missing.
+    lower_is_riskier : names
+        Columns to reverse, as x becomes 1 − x.
+    within : names
+        Columns to scale within each entity. The others are scaled over all rows together.
+    bounds : mapping or pair, optional
+        Fixed (low, high) in the column's own units: for the columns named, or one pair for all.
+        They take the place of `scaling`. A value beyond them lands outside 0–1, with a warning.
+    scaling : {"minmax", "rank", "none"}
+        `"rank"` gives (mean rank − 1) / (rows − 1). `"none"` keeps the values, and negates those
+        in `lower_is_riskier`.
+    winsorize : float
+        For min-max, the share of each tail to pull in to its quantile, below 0.5.
+
+    Returns
+    -------
+    DataFrame
+        The same rows and columns.
+
+    Examples
+    --------
+    >>> panel = pd.DataFrame({"debt": [40, 60, 120], "growth": [3, 2, -1]})
+    >>> normalize(panel, lower_is_riskier=["growth"])
+       debt  growth
+    0  0.00    0.00
+    1  0.25    0.25
+    2  1.00    1.00
+    """
+    frame = as_frame(panel)
+    if frame.index.nlevels == 2:
+        check_rows(frame.index)
+    recipe = Recipe.checked(frame, lower_is_riskier, within, bounds, scaling, winsorize)
+    normalized, _, notes = recipe.fit(as_numbers(frame))
+    for note in notes:
+        warn(note)
+    return normalized
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The checked options of `normalize`, which serve any subset of the rows and columns."""
+
+    lower_is_riskier: tuple[Hashable, ...] = ()
+    within: tuple[Hashable, ...] = ()
+    bounds: Mapping[Hashable, tuple[float, float]] | None = None
+    scaling: str = "minmax"
+    winsorize: float = 0.0
+
+    @classmethod
+    def checked(
+        cls,
+        frame: pd.DataFrame,
+        lower_is_riskier: Names,
+        within: Names,
+        bounds: Bounds,
+        scaling: str,
+        winsorize: float,
+    ) -> "Recipe":
+        check_choice("scaling", scaling, ("minmax", "rank", "none"))
+        if not isinstance(winsorize, Real) or not 0 <= winsorize < 0.5:
+            raise InputError(
+                "winsorize is the share of each tail, from 0 to below 0.5 (0.05 for 5%), "
+                f"not {winsorize!r}."
+            )
+        if winsorize and scaling != "minmax":
+            raise InputError(f"winsorize goes with min-max scaling, not with scaling={scaling!r}.")
+        fixed = _checked_bounds(bounds, frame.columns)
+        by_entity = column_names("within", within, frame.columns)
+        if by_entity and frame.index.nlevels != 2:
+            raise InputError("within needs a panel with an (entity, time) index.")
+        if by_entity and scaling == "none":
+            raise InputError("within cannot be used with scaling='none'.")
+        if both := [name for name in by_entity if name in fixed]:
+            raise InputError(f"{listing(both)} is named in both within and bounds. Choose one.")
+        reverse = column_names("lower_is_riskier", lower_is_riskier, frame.columns)
+        return cls(reverse, by_entity, fixed or None, scaling, float(winsorize))
+
+    def fit(self, frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[Hashable, Scale], list[str]]:
+        """The scaled frame, each column's scale, and what the user should be told."""
+        normalized, scales, notes = frame.copy(), {}, []
+        for name, column in frame.items():
+            scale = scales[name] = self._scale(column)
+            normalized[name], outside = scale.apply(column)
+            if scale.method == "fixed" and outside.any():
+                low, high = scale.knots[None]
+                notes.append(
+                    f"Column {name!r} is outside its bounds ({low:g} to {high:g}) in "
+                    f"{outside.sum()} of {len(frame)} rows, which are scaled to beyond 0–1: "
+                    f"{listing(map(row_name, frame.index[outside]))}."
+                )
+        return normalized, scales, notes
+
+    def _scale(self, column: pd.Series) -> Scale:
+        reverse = column.name in self.lower_is_riskier
+        if self.bounds and column.name in self.bounds:
+            return Scale("fixed", reverse, {None: np.array(self.bounds[column.name])})
+        method = "winsorized" if self.winsorize else self.scaling
+        within = column.name in self.within
+        return Scale(
+            method, reverse, fit_knots(column, method, within=within, winsorize=self.winsorize)
+        )
+
+
+def _checked_bounds(bounds: Any, columns: pd.Index) -> dict[Hashable, tuple[float, float]]:
+    if bounds is None:
+        return {}
+    pairs = bounds if isinstance(bounds, Mapping) else dict.fromkeys(columns, bounds)
+    check_columns("bounds", pairs, columns)
+    checked = {}
+    for name, pair in pairs.items():
+        try:
+            low, high = map(float, np.asarray(pair, dtype=float))
+        except (TypeError, ValueError):
+            low = high = np.nan
+        if not 0 < high - low < np.inf:
+            raise InputError(
+                f"The bounds of {name!r} must be two finite numbers, low then high, not {pair!r}. "
+                "To reverse a column, name it in lower_is_riskier."
+            )
+        checked[name] = (low, high)
+    return checked

@@ -1,0 +1,197 @@
+"""The result of `risk_index`."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sdfast._checks import listing
+from sdfast._files import StrPath
+from sdfast._result import Result
+from sdfast.errors import InputError
+from sdfast.index._design import Design
+from sdfast.index._periods import cross_section, find_period, period_name, periods_of
+from sdfast.index._ranking import ranked, ranks_by_period
+from sdfast.index._saved import SavedIndex
+from sdfast.index._scale import Scale
+from sdfast.index._text import text_table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RiskIndex(Result):
+    """A fitted risk index. Higher scores are riskier, and rank 1 is the riskiest.
+
+    Attributes
+    ----------
+    name : str
+        `"overall"`, or a group's name.
+    weights : Series
+        By column, or by group for an overall index over groups.
+    scores : Series
+        One for each complete row.
+    data, normalized : DataFrame
+        Those rows before and after scaling.
+    test, dominating
+        The results of `sde_test` and `dominating_weights`; None if the weights were fixed.
+    dropped : Index
+        The rows left out as incomplete.
+    notes : tuple of str
+        What was said about the data while fitting.
+    """
+
+    name: str
+    weights: pd.Series
+    scores: pd.Series
+    data: pd.DataFrame
+    normalized: pd.DataFrame
+    test: Any
+    dominating: Any
+    dropped: pd.Index
+    notes: tuple[str, ...]
+    _subindices: dict[str, "RiskIndex"]
+    _scales: dict[Hashable, Scale]
+    _design: Design
+    _panel: pd.DataFrame
+
+    @property
+    def subindices(self) -> dict[str, "RiskIndex"]:
+        """Each group's own index, by name."""
+        return dict(self._subindices)
+
+    @property
+    def parts(self) -> dict[str, "RiskIndex"]:
+        """The sub-indices and then this index, by name."""
+        return {**self._subindices, self.name: self}
+
+    @property
+    def periods(self) -> pd.Index:
+        """The periods that have scores, earliest first."""
+        return periods_of(self.scores.index)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every test and every set of weights, in sub-indices too, is proved."""
+        solved = [(part.test, part.dominating) for part in self.parts.values()]
+        return all(result.exact for pair in solved for result in pair if result is not None)
+
+    def ranking(self, period: Any = None) -> pd.DataFrame:
+        """The `rank` and `score` of each entity in one period, riskiest first.
+
+        Parameters
+        ----------
+        period : optional
+            Such as 2012 or "2012Q4". The latest by default.
+        """
+        return ranked(cross_section(self.scores, find_period(self.scores.index, period)))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every row's `score`, and its `rank` within its period."""
+        return pd.DataFrame({"score": self.scores, "rank": ranks_by_period(self.scores)})
+
+    def score(self, panel: Any) -> pd.DataFrame:
+        """Score new rows with these weights and bounds, as `SavedIndex.score` does."""
+        return self._saved().score(panel)
+
+    def save(self, path: StrPath) -> None:
+        """Write the weights and bounds as versioned JSON, which `load_index` reads."""
+        self._saved().to_json(path)
+
+    def summary(self, period: Any = None) -> str:
+        """The tests, the weights and the ranking of one period, the latest by default."""
+        period = find_period(self.scores.index, period)
+        blocks = [part._estimate_text() for part in self.parts.values()]
+        table = self.ranking(period)
+        for name, part in self._subindices.items():
+            table.insert(table.shape[1], name, cross_section(part.scores, period), True)
+        title = "Ranking" if period is None else f"Ranking in {period_name(period)}"
+        blocks.append(f"{title}, riskiest first\n{text_table(table)}")
+        if period is not None:
+            absent = self.scores.index.get_level_values(0).unique().difference(table.index)
+            if len(absent):
+                blocks.append(f"Scored only in other periods: {listing(absent, 30)}.")
+        return "\n\n".join(blocks)
+
+    def _estimate_text(self) -> str:
+        title = "Risk index" if self.name == "overall" else f"Sub-index {self.name}"
+        blocks = [f"{title}: {self._sample_text()}"]
+        if self.dominating is None and len(self.weights) == 1:
+            return f"{blocks[0]}; the one indicator {self.weights.index[0]}"
+        if self.test is not None:
+            blocks.append(self.test.summary())
+        blocks.append(f"Weights: {self._weights_text()}\n{text_table(self.weights.to_frame())}")
+        return "\n\n".join(blocks)
+
+    def _sample_text(self) -> str:
+        rows, periods = self.scores.index, self.periods
+        text = f"{len(rows):,} rows"
+        if len(periods):
+            span = " to ".join(dict.fromkeys(map(period_name, periods[[0, -1]])))
+            noun = "countries" if "country" in str(rows.names[0]).lower() else "entities"
+            text += f", {rows.get_level_values(0).nunique():,} {noun}, {span}"
+        return text + (f" ({len(self.dropped):,} incomplete dropped)" if len(self.dropped) else "")
+
+    def _weights_text(self) -> str:
+        found = self.dominating
+        if found is None:
+            return "fixed"
+        text = f"the mean over {found.n_dominating:,} dominating levels of {len(self.scores):,}"
+        if not found.n_dominating:
+            text = "the benchmark's, as no level was found dominated"
+        if not found.exact:
+            text += f"; NOT PROVED at {(~found.schemes_proved).sum():,} levels"
+        return text
+
+    def _facts(self) -> dict[str, Any]:
+        """One table row on an estimated index."""
+        facts = {"index": self.name, "nobs": len(self.scores)}
+        facts["n_dominating"] = self.dominating.n_dominating
+        if self.test is not None:
+            facts |= {"statistic": self.test.statistic, "pvalue": self.test.pvalue}
+        return facts | {"exact": self.dominating.exact and (self.test is None or self.test.exact)}
+
+    def _seed(self) -> int | None:
+        """The seed that the tests used, if any did, or else the one given."""
+        used = [part.test.seed for part in self.parts.values() if part.test is not None]
+        given = (self._design.bootstrap or {}).get("seed")
+        return next((int(seed) for seed in (*used, given) if seed is not None), None)
+
+    def _saved(self) -> SavedIndex:
+        return SavedIndex(
+            name=self.name,
+            weights=self.weights.rename(str),
+            exact=self.exact,
+            _scales={str(name): scale for name, scale in self._scales.items()},
+            _subindices={name: part._saved() for name, part in self._subindices.items()},
+        )
+
+    def _content(self, period: Any = None) -> Mapping[str, Any]:
+        period = find_period(self.scores.index, period)
+        return {
+            "name": self.name,
+            "nobs": len(self.scores),
+            "n_dropped": len(self.dropped),
+            "exact": self.exact,
+            "test": self.test,
+            "weights": self.weights,
+            "n_dominating": None if self.dominating is None else self.dominating.n_dominating,
+            "period": period,
+            "ranking": with_row_names(self.ranking(period)),
+            "scores": with_row_names(self.to_frame()),
+            "subindices": self._subindices,
+            "notes": self.notes,
+        }
+
+
+def with_row_names(table: pd.DataFrame) -> pd.DataFrame:
+    """Name the index `entity` and `period`, so that exports have the same keys for any data."""
+    return table.rename_axis(["entity", "period"][: table.index.nlevels])
+
+
+def check_index(index: Any, job: str | None = None) -> RiskIndex:
+    """Refuse what is no `RiskIndex` and, for a `job` that re-estimates, one with fixed weights."""
+    if not isinstance(index, RiskIndex):
+        raise InputError(f"Expected the result of risk_index, not {type(index).__name__}.")
+    if job and all(part.dominating is None for part in index.parts.values()):
+        raise InputError(f"The weights of this index are fixed, so it has no {job}.")
+    return index

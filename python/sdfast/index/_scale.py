@@ -1,0 +1,94 @@
+"""One indicator's map from its own units to the risk scale, fitted once and applied to any rows."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sdfast.errors import InputError
+
+METHODS = ("minmax", "fixed", "winsorized", "rank", "none")
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """How one column is scaled.
+
+    `knots` holds rising values in the column's units: the two bounds or, for rank scaling, the
+    whole sample. Its key is the entity as text, or None where all rows share one scale.
+    """
+
+    method: str
+    lower_is_riskier: bool
+    knots: Mapping[str | None, np.ndarray]
+
+    @property
+    def pooled(self) -> bool:
+        return None in self.knots
+
+    def apply(self, column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+        """The scaled values, missing for an unknown entity, and which lie outside the bounds."""
+        values = column.to_numpy()
+        scaled, outside = np.full(len(values), np.nan), np.zeros(len(values), dtype=bool)
+        for entity, rows in _rows_by_entity(column, self.pooled).items():
+            if entity in self.knots:
+                knots, part = self.knots[entity], values[rows]
+                scaled[rows] = self._scaled(part, knots)
+                outside[rows] = (part < knots[0]) | (part > knots[-1])
+        return scaled, outside
+
+    def _scaled(self, values: np.ndarray, knots: np.ndarray) -> np.ndarray:
+        if self.method == "none":
+            return -values if self.lower_is_riskier else values
+        if self.method == "rank":
+            distinct, first, counts = np.unique(knots, return_index=True, return_counts=True)
+            shares = np.interp(values, distinct, (first + (counts - 1) / 2) / (len(knots) - 1))
+        else:
+            shares = (values - knots[0]) / (knots[1] - knots[0])
+        if self.method == "winsorized":
+            shares = np.clip(shares, 0, 1)
+        return 1 - shares if self.lower_is_riskier else shares
+
+
+def fit_knots(
+    column: pd.Series, method: str, *, within: bool, winsorize: float
+) -> dict[str | None, np.ndarray]:
+    """The knots of `Scale` from the values that `column` has."""
+    values = column.to_numpy()
+    if np.isnan(values).all():
+        raise InputError(f"Column {column.name!r} has no values. Leave it out.")
+    found = {}
+    for entity, rows in _rows_by_entity(column, not within).items():
+        sample = np.sort(values[rows][~np.isnan(values[rows])])
+        if not len(sample):
+            continue
+        if method == "winsorized":
+            knots = np.quantile(sample, [winsorize, 1 - winsorize])
+        else:
+            knots = sample if method == "rank" else sample[[0, -1]]
+        if method != "none":
+            _check_spread(float(knots[0]), float(knots[-1]), column.name, entity, method)
+        found[entity] = knots
+    return found
+
+
+def _check_spread(low: float, high: float, name: Hashable, entity: str | None, method: str) -> None:
+    where = "" if entity is None else f" for {entity}"
+    if np.isinf(high - low):
+        raise InputError(f"Column {name!r} spans more than a float can hold{where}. Divide it.")
+    # A spread of a few rounding errors would be blown up into the whole 0–1 range.
+    if high - low <= 4 * np.finfo(float).eps * max(abs(low), abs(high)):
+        when = " once winsorised" if method == "winsorized" else " in the rows used"
+        fix = "Leave it out or give it fixed bounds"
+        if entity is not None:
+            fix = f"Leave out {entity}, or scale the column over all entities"
+        raise InputError(
+            f"Column {name!r} is constant{where} ({low:g}){when}, so it cannot be scaled. {fix}."
+        )
+
+
+def _rows_by_entity(column: pd.Series, pooled: bool) -> Mapping[str | None, slice | np.ndarray]:
+    if pooled:
+        return {None: slice(None)}
+    return column.groupby(column.index.get_level_values(0).astype(str), sort=False).indices

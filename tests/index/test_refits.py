@@ -1,0 +1,107 @@
+"""Intervals, windows and the sensitivity check, each against the plain loop that it stands for."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdfast import DataWarning, InputError, dominating_weights, risk_index
+from sdfast.datasets import simulate_panel
+from sdfast.dominance import draw_resamples
+from sdfast.index import _refits, bootstrap_intervals, risk_range, rolling_weights, sensitivity
+
+GROUPS = {"pair": ["x1", "x2"], "single": ["x3"]}
+
+
+@pytest.fixture
+def panel():
+    return simulate_panel(countries=6, periods=8, indicators=3, seed=4)
+
+
+def test_intervals_are_percentiles_of_refitted_weights(panel):
+    index = risk_index(panel, groups=GROUPS, scheme="entity", seed=7, replications=0)
+    found = bootstrap_intervals(index, replications=12, confidence=0.8)
+    scaled = (panel - panel.min()) / (panel.max() - panel.min())
+    weights, scores = [], []
+    for counts in draw_resamples(panel, 12, scheme="entity", seed=7):
+        drawn = np.repeat(np.arange(len(panel)), counts)
+        pair = scaled[["x1", "x2"]].to_numpy()
+        inner = dominating_weights(pair[drawn]).weights.to_numpy()
+        both = np.column_stack([pair @ inner, scaled["x3"]])
+        outer = dominating_weights(both[drawn]).weights.to_numpy()
+        weights.append([*inner, *outer])
+        scores.append(pd.Series(both @ outer, panel.index).xs(2005, level=1))
+    assert np.allclose(found.weights[["low", "high"]].T, np.quantile(weights, [0.1, 0.9], axis=0))
+    ranking, scores = found.ranking(2005).sort_index(), pd.DataFrame(scores)
+    assert np.allclose(ranking[["score_low", "score_high"]].T, scores.quantile([0.1, 0.9]))
+    ranks = scores.rank(axis=1, ascending=False)
+    assert np.array_equal(ranking["rank_low"], np.floor(ranks.quantile(0.1)))
+    assert np.array_equal(ranking["rank_high"], np.ceil(ranks.quantile(0.9)))
+    assert (found.ranking(subindex="single").eval("score_high - score_low") == 0).all()
+
+
+def test_intervals_depend_on_neither_workers_nor_row_order(panel, monkeypatch):
+    alone = bootstrap_intervals(risk_index(panel, replications=0, n_jobs=1), replications=6, seed=1)
+    monkeypatch.setattr(_refits, "_TRIAL_SECONDS", -1)
+    monkeypatch.setattr(_refits, "_WORKER_START_SECONDS", -1)
+    index = risk_index(panel.sample(frac=1, random_state=0), replications=0, n_jobs=2)
+    assert bootstrap_intervals(index, replications=6, seed=1).draws.equals(alone.draws)
+
+
+@pytest.mark.parametrize(("expanding", "starts"), [(False, [2002, 2005]), (True, [2001, 2001])])
+def test_each_window_is_an_index_of_its_own(panel, expanding, starts):
+    options = {"groups": GROUPS, "lower_is_riskier": "x1", "replications": 20, "seed": 1}
+    found = rolling_weights(risk_index(panel, **options), 4, step=3, expanding=expanding)
+    assert list(found.weights.index) == [2005, 2008]
+    for start, end in zip(starts, found.weights.index, strict=True):
+        alone = risk_index(panel.query(f"{start} <= period <= {end}"), **options)
+        assert np.allclose(found.weights.loc[end], alone.weights)
+        assert np.allclose(found.subindices["pair"].loc[end], alone.subindices["pair"].weights)
+        assert found.windows.loc[(end, "overall"), "pvalue"] == alone.test.pvalue
+        assert found.scores.xs(end, level=1).equals(alone.scores.xs(end, level=1))
+
+
+def test_a_window_that_cannot_be_fitted_is_reported(panel):
+    panel.loc[(slice(None), [2001, 2002]), "x1"] = 0.0
+    with pytest.warns(DataWarning, match="ending in 2002 are left out.*'x1' is constant"):
+        found = rolling_weights(risk_index(panel, replications=0), 2)
+    assert found.weights.index[0] == 2003
+
+
+@pytest.mark.parametrize(("direction", "value"), [("riskiest", -40), ("least_risky", 40)])
+def test_one_outlier_takes_the_weight_and_is_found(panel, direction, value):
+    clean = risk_index(panel, direction=direction, replications=0)
+    victim = clean.weights.idxmin()
+    panel.loc[("C03", 2004), victim] = value
+    with pytest.warns(DataWarning, match=rf"'{victim}' has .* outliers .* \(C03, 2004\)"):
+        index = risk_index(panel, direction=direction, replications=0)
+    found = sensitivity(index)
+    weights = found.weights.loc["overall", victim]
+    assert weights["as fitted"] > 0.9
+    assert weights[["winsorised 5%", "rank", "without outliers"]].max() < 0.6
+    assert found.outliers["rows"].tolist() == ["(C03, 2004)"]
+    ranked = risk_index(panel, direction=direction, scaling="rank", replications=0)
+    expected = index.scores.corr(ranked.scores, method="spearman")
+    assert found.agreement.loc["rank", "correlation"] == pytest.approx(expected)
+
+
+def test_an_outlier_at_the_other_end_attracts_no_weight(panel):
+    panel.loc[("C03", 2004), "x1"] = 40
+    assert sensitivity(risk_index(panel, replications=0)).outliers.empty
+
+
+@pytest.mark.parametrize(
+    "refit", [bootstrap_intervals, sensitivity, risk_range, lambda i: rolling_weights(i, 2)]
+)
+def test_refits_need_estimated_weights(panel, refit):
+    with pytest.raises(InputError, match="are fixed"):
+        refit(risk_index(panel, weights=[1, 0, 0]))
+    with pytest.raises(InputError, match="result of risk_index"):
+        refit(panel)
+
+
+def test_bad_options(panel):
+    index = risk_index(panel, replications=0)
+    with pytest.raises(InputError, match="from 1 to 8"):
+        rolling_weights(index, 9)
+    with pytest.raises(InputError, match="for 90%"):
+        bootstrap_intervals(index, confidence=90)
