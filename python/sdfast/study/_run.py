@@ -1,0 +1,189 @@
+"""`run_study`: every diagnostic of a fitted index."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+import sdfast.index as tools
+from sdfast._checks import check_integer
+from sdfast.errors import InputError
+from sdfast.index._intervals import MOST_REPLICATIONS, check_confidence
+from sdfast.index._normalize import Names
+from sdfast.index._periods import find_period
+from sdfast.index._risk_index import RiskIndex, check_index
+from sdfast.study._notes import noting
+from sdfast.study._study import Study
+
+_DEFAULT_INTERVALS = 200
+# Intervals repeat the search for every resample, so by default only small problems get them.
+_MOST_ROWS, _MOST_COMPONENTS = 400, 6
+# These change how long a run takes, and not its result.
+_UNREPORTED = ("n_jobs", "progress", "checkpoint", "resamples", "distribution")
+
+
+def run_study(
+    index: RiskIndex,
+    *,
+    title: str = "Country risk study",
+    period: Any = None,
+    measures: Any = None,
+    lower_is_riskier: Names = (),
+    intervals: int | None = None,
+    confidence: float = 0.9,
+    ranges: bool = False,
+    window: int | None = None,
+    expanding: bool = False,
+    step: int = 1,
+    sensitivity: bool = True,
+    descriptives: bool = True,
+    adf_max_lag: int = 10,
+) -> Study:
+    """Run the tables of the two SDE papers on an index, with intervals and a sensitivity check.
+
+    Parameters
+    ----------
+    index : RiskIndex
+    title : str
+        The heading of the report.
+    period : optional
+        The period to rank and compare; the latest by default.
+    measures, lower_is_riskier : optional
+        Ratings or spreads, and those of them to reverse, as in `sdfast.index.compare`.
+    intervals : int, optional
+        Replications for `bootstrap_intervals`, or 0 for none. By default 200 if every estimated
+        part has at most 400 rows and 6 components, and otherwise none.
+    confidence : float
+        The level of those intervals.
+    ranges : bool
+        Add `risk_range`.
+    window, expanding, step
+        With a `window`, add `rolling_weights`.
+    sensitivity : bool
+        Add `sensitivity`, if any weights were estimated.
+    descriptives : bool
+        Add descriptive statistics and, with more than one period, ADF tests.
+    adf_max_lag : int
+
+    Examples
+    --------
+    >>> from sdfast import datasets, risk_index
+    >>> index = risk_index(datasets.simulate_panel(indicators=2, seed=1), seed=1)
+    >>> list(run_study(index, intervals=20, sensitivity=False).tables())
+    ['ranking', 'weights', 'scores', 'tests', 'descriptives', 'adf']
+    """
+    period = find_period(check_index(index).scores.index, period)
+    check_options(intervals, confidence, window, expanding, step, adf_max_lag)
+    shapes = [part.data.shape for part in index.parts.values() if part.dominating is not None]
+    notes = list(index.notes)
+    if intervals is None:
+        small = all(rows <= _MOST_ROWS and width <= _MOST_COMPONENTS for rows, width in shapes)
+        intervals = _DEFAULT_INTERVALS if shapes and small else 0
+        if not small:
+            notes.append(
+                "Bootstrap intervals are not computed by default for a problem of this size. "
+                "Set intervals to a number of replications to get them."
+            )
+
+    comparison = windows = bands = both = variants = statistics = adf = None
+    with noting(notes):
+        if measures is not None:
+            comparison = tools.compare(
+                index, measures, period=period, lower_is_riskier=lower_is_riskier
+            )
+        if descriptives:
+            statistics, adf = _descriptives(index), _adf(index, adf_max_lag)
+        if window is not None:
+            windows = tools.rolling_weights(index, window, expanding=expanding, step=step)
+        if ranges:
+            both = tools.risk_range(index)
+        if intervals:
+            bands = tools.bootstrap_intervals(index, replications=intervals, confidence=confidence)
+    if sensitivity and shapes:
+        with noting(notes, "Sensitivity check: "):
+            variants = tools.sensitivity(index)
+
+    settings = _index_settings(index)
+    if bands:
+        settings |= {"seed": bands.seed, "intervals": intervals, "confidence": confidence}
+    if windows:
+        settings |= {"window": window, "expanding": expanding, "step": step}
+    if adf is not None:
+        settings["adf_max_lag"] = adf_max_lag
+    if comparison and lower_is_riskier:
+        settings["measures_lower_is_riskier"] = lower_is_riskier
+    return Study(
+        title=str(title),
+        index=index,
+        period=period,
+        descriptives=statistics,
+        adf=adf,
+        ranges=both,
+        intervals=bands,
+        windows=windows,
+        sensitivity=variants,
+        comparison=comparison,
+        notes=tuple(notes),
+        sources=(),
+        _settings=settings,
+    )
+
+
+def check_options(
+    intervals: int | None = None,
+    confidence: float = 0.9,
+    window: int | None = None,
+    expanding: bool = False,
+    step: int = 1,
+    adf_max_lag: int = 10,
+    **_: Any,
+) -> None:
+    """Refuse the options of `run_study` that are wrong whatever the data."""
+    if intervals is not None and intervals != 0:
+        check_integer("intervals, if not 0,", intervals, 2, MOST_REPLICATIONS)
+    check_confidence(confidence)
+    check_integer("adf_max_lag", adf_max_lag, 0)
+    check_integer("step", step, 1)
+    if window is not None:
+        check_integer("window", window, 1)
+    elif expanding or step != 1:
+        raise InputError("expanding and step need a window: the number of periods in the first.")
+
+
+def _descriptives(index: RiskIndex) -> pd.DataFrame:
+    parts = index.parts
+    tables = {("raw", name): part.data for name, part in parts.items() if part._scales}
+    tables |= {("normalized", name): part.normalized for name, part in parts.items()}
+    described = {key: tools.describe(table) for key, table in tables.items()}
+    return pd.concat(described, names=["stage", "index"])
+
+
+def _adf(index: RiskIndex, max_lag: int) -> pd.DataFrame | None:
+    tests = {
+        name: tools.adf_tests(part.normalized, max_lag=max_lag)
+        for name, part in index.parts.items()
+        if len(part.periods) > 1
+    }
+    tests = {name: table for name, table in tests.items() if len(table)}
+    return pd.concat(tests, names=["index"]) if tests else None
+
+
+def _index_settings(index: RiskIndex) -> dict[str, Any]:
+    design = index._design
+    settings: dict[str, Any] = {"columns": design.columns, **asdict(design.recipe)}
+    if design.groups:
+        settings["groups"] = {group.name: group.components for group in design.groups}
+        settings["overall"] = "groups" if design.over_groups else "columns"
+        fixed = [g for g in design.groups if g.weights is not None and len(g.weights) > 1]
+        settings["group_weights"] = {group.name: group.weights for group in fixed} or None
+    settings["weights"] = design.weights
+    if any(part.weights is None for part in design.parts):
+        settings |= {**design.search, **(design.bootstrap or {}), "seed": index._seed()}
+        if design.groups and isinstance(design.search["min_weight"], dict):
+            settings["min_weight"] = {part.name: part.search["min_weight"] for part in design.parts}
+        if settings.get("resamples") is not None:
+            settings |= {
+                "scheme": "the user's resamples",
+                "replications": len(settings["resamples"]),
+            }
+    return {key: value for key, value in settings.items() if key not in _UNREPORTED}

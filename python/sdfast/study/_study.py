@@ -1,0 +1,93 @@
+"""The result of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sdfast import __version__
+from sdfast._result import Result, plain
+from sdfast.index import Comparison, Intervals, RiskIndex, RiskRange, RollingWeights, Sensitivity
+from sdfast.index._text import text_table
+from sdfast.study._tables import study_tables
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study(Result):
+    """An index with its diagnostics. A part that was not run is None.
+
+    Attributes
+    ----------
+    title : str
+    index : RiskIndex
+    period
+        The period that is ranked and compared.
+    descriptives : DataFrame
+        By (stage, index, column), the stage being `"raw"` or `"normalized"`.
+    adf : DataFrame
+        By (index, column, criterion).
+    ranges : RiskRange
+    intervals : Intervals
+    windows : RollingWeights
+    sensitivity : Sensitivity
+    comparison : Comparison
+    notes : tuple of str
+        Every warning given on the way.
+    sources : tuple of str
+        The files read.
+    """
+
+    title: str
+    index: RiskIndex
+    period: Any
+    descriptives: pd.DataFrame | None
+    adf: pd.DataFrame | None
+    ranges: RiskRange | None
+    intervals: Intervals | None
+    windows: RollingWeights | None
+    sensitivity: Sensitivity | None
+    comparison: Comparison | None
+    notes: tuple[str, ...]
+    sources: tuple[str, ...]
+    _settings: Mapping[str, Any]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options that the result depends on, with the seed and sdfast's version."""
+        return plain({**self._settings, "version": __version__})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the study by name, ready for `sdfast.io.write_tables`."""
+        return study_tables(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The period's ranking, with sub-indices and intervals where there are any."""
+        return self.tables()["ranking"]
+
+    def summary(self) -> str:
+        """Every part of the study as text."""
+        blocks = [self.index.summary(self.period)]
+        blocks += [part.summary(self.period) for part in (self.ranges, self.intervals) if part]
+        others = (self.comparison, self.windows, self.sensitivity)
+        blocks += [part.summary() for part in others if part]
+        if self.descriptives is not None:
+            blocks.append(f"Descriptive statistics\n{text_table(self.descriptives)}")
+        if self.adf is not None:
+            blocks.append(f"Augmented Dickey–Fuller tests\n{text_table(self.adf)}")
+        return "\n\n".join(blocks)
+
+    def _content(self) -> Mapping[str, Any]:
+        return {
+            "title": self.title,
+            **self.index._content(self.period),
+            "notes": self.notes,
+            "descriptives": self.descriptives,
+            "adf": self.adf,
+            "ranges": self.ranges,
+            "intervals": self.intervals and self.intervals._content(self.period),
+            "windows": self.windows,
+            "sensitivity": self.sensitivity,
+            "comparison": self.comparison,
+            "settings": self.settings,
+        }

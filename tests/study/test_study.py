@@ -1,0 +1,105 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sdfast
+from sdfast import DataWarning, InputError, risk_index
+from sdfast.datasets import simulate_panel
+from sdfast.study import run_spec, run_study
+from sdfast.study._tables import TABLE_NAMES
+
+PANEL = simulate_panel(countries=6, periods=8, indicators=3, seed=4)
+QUICK = "[index]\nreplications = 0\n[study]\nintervals = 0\nsensitivity = false\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    PANEL.to_csv(tmp_path / "panel.csv")
+
+    def run_text(text):
+        (tmp_path / "study.toml").write_text(text)
+        return run_spec(tmp_path / "study.toml")
+
+    return run_text
+
+
+def test_the_version_1_spec_equals_the_same_calls_in_python(run, tmp_path):
+    (tmp_path / "ratings.csv").write_text("country,sp\nC01,AAA\nC02,BB\nC03,B-\nC04,A+\nC05,BB\n")
+    study = run_spec(shutil.copy(Path(__file__).with_name("study_v1.toml"), tmp_path))
+    index = risk_index(
+        PANEL.query("country != 'C06' and period >= 2002").set_axis(
+            ["debt", "growth", "trade"], axis=1
+        ),
+        lower_is_riskier=["growth"],
+        groups={"domestic": ["debt", "growth"], "external": ["trade"]},
+        replications=20,
+        seed=1,
+    )
+    assert np.allclose(study.index.scores, index.scores)
+    assert np.allclose(study.intervals.draws, run_study(index, intervals=10).intervals.draws)
+    assert study.comparison.measures["sp"].tolist() == [0, 0.55, 0.75, 0.2, 0.55]
+    assert np.allclose(study.comparison.measures["x1"], -PANEL["x1"].xs(2007, level=1)[:5])
+    assert set(study.tables()) == set(TABLE_NAMES) - {"outliers"}
+    content = json.loads(study.to_json())
+    assert (content["period"], content["intervals"]["period"]) == (2007, 2007)
+    assert content["settings"].items() >= {"seed": 1, "version": sdfast.__version__}.items()
+    assert "Weights over rolling windows" in study.summary()
+
+
+def test_a_log_of_rating_actions_is_compared_as_it_stood(run, tmp_path):
+    actions = [f"C0{n},S&P,{rating},2005-03-01" for n, rating in enumerate("AAABBB", 1)]
+    actions += ["C01,S&P,BB,2008-12-30", "C02,S&P,CCC,2009-01-02"]
+    (tmp_path / "log.csv").write_text("\n".join(["country,agency,rating,date", *actions]))
+    study = run(f'data.files = "panel.csv"\n{QUICK}[[compare]]\nfile = "log.csv"')
+    assert study.comparison.measures["S&P"].tolist() == [0.55, 0.25, 0.25, 0.7, 0.7, 0.7]
+
+
+def test_warnings_are_given_once_and_kept_as_notes(run, tmp_path):
+    PANEL.assign(x1=PANEL["x1"].iloc[1:]).to_csv(tmp_path / "gaps.csv")
+    with pytest.warns(DataWarning, match="Dropped 1 of 48") as caught:
+        study = run(f'data.files = "gaps.csv"\n{QUICK}')
+    assert study.notes == tuple(str(warning.message) for warning in caught)
+
+
+def test_start_and_end_may_be_coarser_than_the_data(run, tmp_path):
+    quarters = pd.period_range("2010Q3", periods=8, freq="Q")
+    PANEL.set_axis(PANEL.index.set_levels(quarters, level=1)).to_csv(tmp_path / "quarters.csv")
+    study = run(f'[data]\nfiles = "quarters.csv"\nstart = 2011\nend = 2011\n{QUICK}')
+    assert list(study.index.periods) == list(quarters[2:6])
+
+
+def test_a_large_problem_gets_no_intervals_unless_asked():
+    index = risk_index(simulate_panel(countries=40, indicators=2, seed=1), replications=0)
+    study = run_study(index, sensitivity=False, descriptives=False)
+    assert study.intervals is None
+    assert "Set intervals" in study.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[data", "not valid TOML"),
+        ("", "No data"),
+        ("format_version = 2", "format_version 2"),
+        ("seed = 1", r"belongs under \[index\]"),
+        ("index.replicatons = 5", "Did you mean 'replications'"),
+        ('index.seed = "1"', "seed .* must be a whole number"),
+        ("index.seed = true", "seed .* must be a whole number"),
+        ("data.files = [1]", "files .* must be a name"),
+        ("[[compare]]", "needs a file"),
+        ("study.expanding = true", "need a window"),
+        ('index.direction = "up"', "riskiest, least_risky, both"),
+        ('data.files = "panel.csv"\nstudy.period = 1990', "period 1990"),
+        ('data = { files = "panel.csv", countries = ["Peru"] }', "Peru"),
+        ('data = { files = "panel.csv", start = 2050 }', "No period lies between"),
+        ('data = { files = "panel.csv", end = "soon" }', "end must be a period"),
+        ('data.files = "panel.csv"\nindex.groups = { a = 1 }', "group 'a'"),
+    ],
+)
+def test_a_bad_spec_names_its_fault(run, text, message):
+    with pytest.raises(InputError, match=message):
+        run(text)
