@@ -4,7 +4,23 @@ Every `plot_*` function takes `ax=None` and returns a matplotlib Figure. None ne
 display.
 """
 
+from sdfast.report._folder import write_study
+from sdfast.report._history import plot_risk_over_time, plot_rolling_weights
+from sdfast.report._html import write_report
+from sdfast.report._levels import plot_cdfs, plot_weights_by_level
+from sdfast.report._rankings import plot_rank_shifts, plot_ranking
 from sdfast.report.downgrades import plot_downgrades
 from sdfast.report.spreads import plot_spreads
 
-__all__ = ["plot_downgrades", "plot_spreads"]
+__all__ = [
+    "plot_cdfs",
+    "plot_downgrades",
+    "plot_rank_shifts",
+    "plot_ranking",
+    "plot_risk_over_time",
+    "plot_rolling_weights",
+    "plot_spreads",
+    "plot_weights_by_level",
+    "write_report",
+    "write_study",
+]

@@ -1,0 +1,87 @@
+"""What the plots of an index share. Names from the user's data are always drawn as plain text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREY, FAINT, INK = "#1f6fb2", "#d95f02", "#7b838c", "#cfd4da", "#22272e"
+PALETTE = (
+    *(BLUE, ORANGE, "#1b9e77", "#7b5bb0", "#d9a404", "#d6336c"),
+    *("#17a2b8", "#8c564b", "#66a61e", "#495057", "#f08a9b", "#1c3d6e"),
+)
+
+
+def axes_for(ax: Axes | None, height: float = 4.2) -> Axes:
+    """The user's axes, or those of a new figure that pyplot does not know of."""
+    from matplotlib.figure import Figure
+
+    return Figure((7.6, height), layout="constrained").add_subplot() if ax is None else ax
+
+
+def finish(ax: Axes, title: str, xlabel: str = "", ylabel: str = "", grid: Any = "y") -> Figure:
+    """Label and tidy the axes, and return their figure."""
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, parse_math=False)
+    ax.set_xlabel(xlabel, fontsize=9.5, color=INK, parse_math=False)
+    ax.set_ylabel(ylabel, fontsize=9.5, color=INK, parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(color=GREY, labelcolor=INK, labelsize=9)
+    if grid:
+        ax.grid(axis=grid, color="#e9ecef", linewidth=0.8)
+        ax.set_axisbelow(True)
+    figure: Any = ax.figure.figure
+    return figure
+
+
+def short(name: Any, most: int = 30) -> str:
+    """A name on one line. A long one loses its middle, as variants differ at their ends."""
+    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f\ufffe\uffff]+", " ", str(name))
+    return text if len(text) <= most else f"{text[: most - 11]}…{text[-10:]}"
+
+
+def of_part(title: str, name: str) -> str:
+    """A title that names the sub-index, if it is of one."""
+    return title if name == "overall" else f"{title}: {short(name)}"
+
+
+def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> None:
+    """A legend whose labels stay as they are, even with a leading underscore or dollar signs."""
+    made = ax.legend(handles, ["."] * len(labels), frameon=False, fontsize=9, **placing)
+    for text, label in zip(made.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)
+
+
+def period_ticks(ax: Axes, periods: pd.Index) -> None:
+    """Label the positions 0, 1, ... with a readable number of the periods."""
+    from sdfast.index._periods import period_name
+
+    least = len(periods) / 8
+    by_frequency = {"Q-DEC": (1, 2, 4), "M": (1, 2, 3, 6, 12)}
+    steps = by_frequency.get(getattr(periods, "freqstr", ""), (1, 2, 5, 10))
+    step = next((s for s in steps if s >= least), steps[-1] * int(np.ceil(least / steps[-1])))
+    places = range(0, len(periods), step)
+    ax.set_xticks(places, [short(period_name(periods[at]), 14) for at in places], parse_math=False)
+
+
+def label_line_ends(ax: Axes, ends: Sequence[tuple[float, str, str]]) -> None:
+    """Write each (height, name, colour) beside the axes, moved apart where they collide."""
+    low, high = ax.get_ylim()
+    ordered = sorted(ends, key=lambda end: end[0])
+    heights = np.array([(end[0] - low) / (high - low) for end in ordered])
+    spacing = np.arange(len(ordered)) * min(0.045, 1 / max(len(ordered), 1))
+    # The mean of pushing up and pushing down keeps a cluster of labels centred on its lines.
+    slack = heights - spacing
+    slack = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    places = np.clip(slack, 0, 1 - spacing.max(initial=0)) + spacing
+    for (_, name, colour), place in zip(ordered, places, strict=True):
+        style: dict[str, Any] = {"color": colour, "fontsize": 9, "va": "center"}
+        ax.text(1.005, place, name, transform=ax.transAxes, parse_math=False, **style)
