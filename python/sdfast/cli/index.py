@@ -1,0 +1,197 @@
+"""`sdfast index`: from files to the test, the weights, the ranking and a report."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sdfast.cli._reading import add_reading_options, split_names
+from sdfast.cli._solving import (
+    add_data_options,
+    add_solver_options,
+    by_name,
+    data_options,
+    given,
+    solver_options,
+    weights_in,
+)
+from sdfast.errors import InputError
+
+if TYPE_CHECKING:
+    from sdfast.study._spec import Spec
+
+_STUDY_FLAGS = (
+    "title",
+    "period",
+    "intervals",
+    "confidence",
+    "window",
+    "expanding",
+    "step",
+    "sensitivity",
+    "descriptives",
+    "adf_max_lag",
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [FILE ...] [--spec STUDY.toml] [options]"
+    parser.epilog = "example: sdfast index panel.csv --lower-is-riskier growth --seed 1 --out study"
+    add_data_options(parser, "*")
+    parser.add_argument("--spec", metavar="FILE", help="a study in TOML; flags override it")
+
+    add = parser.add_argument_group("the index").add_argument
+    add("--lower-is-riskier", metavar="A,B", help="the columns in which a low value means risk")
+    add("--within", metavar="A,B", help="the columns to scale within each country")
+    add("--bounds", metavar="A=LOW:HIGH,...", help="fixed bounds; LOW:HIGH alone is for all")
+    add("--scaling", choices=("minmax", "rank", "none"), help="default: minmax")
+    add("--winsorize", type=float, metavar="SHARE", help="pull in this share of each tail")
+    add("--group", metavar="NAME=A,B", action="append", help="a sub-index; repeat for each")
+    add("--overall", choices=("groups", "columns"), help="what to weigh (default: groups)")
+    add("--weights", metavar="A=W,...", help="apply these weights instead of estimating them")
+    add("--load", metavar="FILE", help="score the data with a saved index; estimate nothing")
+    add_solver_options(parser, index=True)
+
+    add = parser.add_argument_group("the study (--out and --spec run all but windows)").add_argument
+    switch = argparse.BooleanOptionalAction
+    add("--period", help="the period to rank and compare (default: the latest)")
+    add("--intervals", type=int, metavar="R", help="replications for intervals; 0 for none")
+    add("--confidence", type=float, metavar="SHARE", help="of the intervals (default: 0.9)")
+    add("--window", type=int, metavar="N", help="re-estimate over windows of N periods")
+    add("--expanding", action="store_const", const=True, help="keep the windows' first period")
+    add("--step", type=int, metavar="N", help="periods between windows (default: 1)")
+    add("--sensitivity", action=switch, help="re-estimate under other scalings")
+    add("--descriptives", action=switch, help="descriptive statistics and ADF tests")
+    add("--adf-max-lag", type=int, metavar="N", help="default: 10")
+    add("--compare", metavar="FILE", help="ratings or spreads to compare the ranking with")
+    add("--compare-columns", metavar="A,B", help="the measures of that file to use")
+    add("--compare-lower-is-riskier", metavar="A,B", help="the measures to reverse")
+    add("--skip-bad", action="store_true", help="report unreadable rating actions, and go on")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON")
+    add("--out", metavar="DIR", help="write the tables, the plots and report.html here")
+    add("--title", help="the heading of the report")
+    add("--save", metavar="FILE", help="write the weights and bounds, for --load")
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from sdfast.report._folder import check_folder, write_study
+    from sdfast.study._pipeline import study_from
+
+    spec = _spec(args)
+    inputs = [*spec.files, *(Path(name) for name in (args.spec, args.load) if name)]
+    if args.out is not None:
+        check_folder(args.out, inputs)
+    if args.load:
+        return _score(args, spec)
+    if args.save is not None:
+        _check_save(Path(args.save), inputs, args.out)
+
+    asked = dict(spec.study)
+    if not (args.out or args.spec):
+        spec.study = {"intervals": 0, "sensitivity": False, "descriptives": False, **asked}
+    study = study_from(spec, progress=args.progress)
+    try:
+        if args.out:
+            write_study(study, args.out)
+        if args.save:
+            study.index.save(args.save)
+    finally:
+        # Files come first, as a closed pipe ends the run; and a full disk still shows the result.
+        if args.json:
+            print(study.to_json())
+        elif args.out:
+            shown = [part for part in (study.index, study.ranges) if part]
+            print("\n\n".join(part.summary(study.period) for part in shown))
+        else:
+            print(study.summary())
+    if args.out:
+        sys.stdout.flush()
+        print(f"\nWrote tables, plots and {Path(args.out, 'report.html')}", file=sys.stderr)
+
+
+def _spec(args: argparse.Namespace) -> "Spec":
+    from sdfast.study._spec import Spec, read_spec
+
+    spec = Spec() if args.spec is None else read_spec(args.spec)
+    spec.data |= data_options(args)
+    spec.index |= _index_options(args) | solver_options(args)
+    spec.study |= given(args, _STUDY_FLAGS)
+    columns, reverse = args.compare_columns, args.compare_lower_is_riskier
+    if args.compare:
+        spec.compare = [{"file": args.compare, "lower_is_riskier": split_names(reverse)}]
+        if columns:
+            spec.compare[0]["columns"] = split_names(columns)
+    elif columns or reverse:
+        raise InputError("--compare-columns and --compare-lower-is-riskier need --compare FILE.")
+    if args.skip_bad:
+        spec.compare = [entry | {"skip_bad": True} for entry in spec.compare]
+    return spec
+
+
+def _index_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = given(args, ("scaling", "winsorize", "overall"))
+    for name, text in given(args, ("lower_is_riskier", "within")).items():
+        options[name] = split_names(text)
+    if args.weights is not None:
+        options["weights"] = weights_in("--weights", args.weights)
+    if args.bounds is not None:
+        text = args.bounds if "=" in args.bounds else f"all={args.bounds}"
+        bounds = by_name("--bounds", text, _pair, "debt=0:200,growth=-10:10")
+        options["bounds"] = bounds if "=" in args.bounds else bounds["all"]
+    for group in args.group or ():
+        name, _, members = (part.strip() for part in group.partition("="))
+        if not name or not split_names(members):
+            raise InputError(f"--group takes NAME=A,B, such as fiscal=debt,deficit, not {group!r}.")
+        if name in options.setdefault("groups", {}):
+            raise InputError(f"--group names {name!r} twice.")
+        options["groups"][name] = split_names(members)
+    return options
+
+
+def _pair(text: str) -> tuple[float, float]:
+    low, high = map(float, text.split(":"))
+    return low, high
+
+
+def _check_save(path: Path, inputs: list[Path], out: str | None) -> None:
+    if path.is_dir() or not (path.parent.is_dir() or (out and path.parent == Path(out))):
+        raise InputError(f"--save needs a file in a folder that exists, not {str(path)!r}.")
+    if path.resolve() in [source.resolve() for source in inputs]:
+        raise InputError(f"--save would overwrite the input {path}. Name another file.")
+
+
+def _score(args: argparse.Namespace, spec: "Spec") -> None:
+    from sdfast._result import JSON_FORMAT_VERSION, plain
+    from sdfast.index import load_index
+    from sdfast.index._periods import cross_section, find_period, period_name
+    from sdfast.index._risk_index import with_row_names
+    from sdfast.index._text import text_table
+    from sdfast.io import write_tables
+    from sdfast.study._data import read_data
+
+    fitting = _index_options(args) | solver_options(args) | given(args, ("compare", "save"))
+    if unused := [name for name in fitting | given(args, _STUDY_FLAGS) if name != "period"]:
+        flag = {"n_jobs": "jobs", "groups": "group"}.get(unused[0], unused[0]).replace("_", "-")
+        raise InputError(f"--load applies a saved index as it is, so it takes no --{flag}.")
+    saved = load_index(args.load)
+    scores = saved.score(read_data({"columns": saved.columns, **spec.data}, saved.columns))
+    period = find_period(scores.index, args.period)
+    ranking = cross_section(scores, period).sort_values("rank", kind="stable")
+    ranking = ranking[["rank", "score", "outside"]]
+    tables = {"ranking": with_row_names(ranking), "scores": with_row_names(scores)}
+    if args.out:
+        write_tables(tables, args.out)
+    if args.json:
+        content = {
+            "format_version": JSON_FORMAT_VERSION,
+            "weights": saved.weights,
+            "period": period,
+        }
+        print(json.dumps(plain(content | tables), indent=2, ensure_ascii=False))
+    else:
+        when = "" if period is None else f" in {period_name(period)}"
+        print(f"{saved.summary()}\n\nRanking{when}, riskiest first\n{text_table(ranking)}")

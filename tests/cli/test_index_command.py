@@ -1,0 +1,144 @@
+"""`sdfast index`, `sdfast test` and `sdfast demo`."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+
+from sdfast import risk_index, sde_test
+from sdfast.cli import main
+from sdfast.datasets import simulate_panel
+
+PANEL = simulate_panel(countries=6, periods=8, indicators=3, seed=4)
+
+
+@pytest.fixture
+def sdfast(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    PANEL.to_csv("panel.csv")
+
+    def run(command, status=0):
+        assert main(shlex.split(command)) == status
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if "--json" in command else printed
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--lower-is-riskier x1 --within x2", {"lower_is_riskier": "x1", "within": "x2"}),
+        ("--bounds x1=-9:9 --winsorize 0.1", {"bounds": {"x1": (-9, 9)}, "winsorize": 0.1}),
+        ("--order 2 --min-weight 0.1", {"order": 2, "min_weight": 0.1}),
+        ("--direction least-risky --jobs 1", {"direction": "least_risky"}),
+        (
+            "--benchmark x1 --scheme time --block-size 2",
+            {"benchmark": "x1", "scheme": "time", "block_size": 2},
+        ),
+        (
+            "--group a=x1,x2 --group b=x3 --scaling rank",
+            {"groups": {"a": ["x1", "x2"], "b": "x3"}, "scaling": "rank"},
+        ),
+    ],
+)
+def test_index_flags_reach_the_library(sdfast, flags, options):
+    printed = sdfast(f"index panel.csv --seed 3 --replications 20 --json {flags}")
+    index = risk_index(PANEL, seed=3, replications=20, **options)
+    assert printed["weights"] == pytest.approx(index.weights.to_dict())
+    assert printed["test"]["pvalue"] == index.test.pvalue
+    assert [row["entity"] for row in printed["ranking"]] == list(index.ranking().index)
+
+
+def test_flags_override_a_spec(sdfast):
+    Path("study.toml").write_text(
+        'data.files = "panel.csv"\nindex = { seed = 1, replications = 5 }'
+    )
+    printed = sdfast("index --spec study.toml --seed 2 --intervals 0 --direction both --json")
+    assert (printed["test"]["seed"], printed["test"]["replications"]) == (2, 5)
+    assert printed["ranges"] and printed["adf"] and not printed["intervals"]
+
+
+def test_names_match_in_any_letter_case(sdfast):
+    PANEL.rename(columns=str.upper).to_csv("upper.csv")
+    flags = "--columns x1,x2 --lower-is-riskier x2 --seed 1 --replications 5"
+    assert sdfast(f"index upper.csv {flags}").out == sdfast(f"index panel.csv {flags}").out
+
+
+def test_a_cross_section_needs_no_periods(sdfast):
+    Path("banks.csv").write_text("bank,a,b\nNord,1,2\nSud,5,6\nEst,3,3\n")
+    ranking = sdfast("index banks.csv --weights 0.5,0.5 --json")["ranking"]
+    assert [row["entity"] for row in ranking] == ["Sud", "Est", "Nord"]
+
+
+def test_a_saved_index_scores_later_periods(sdfast):
+    sdfast("index panel.csv --end 2002 --replications 0 --save index.json")
+    printed = sdfast("index panel.csv --load index.json --start 2003")
+    assert "Ranking in 2008" in printed.out
+    assert "outside the index's bounds" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("index", "No data"),
+        ("index absent.csv", "absent.csv"),
+        ("index panel.csv --columns x9", "x9"),
+        ("index panel.csv --weights x1=half", "--weights takes"),
+        ("index panel.csv --weights x1=0.5,x1=0.5", "twice"),
+        ("index panel.csv --bounds x1=5", "--bounds takes"),
+        ("index panel.csv --group fiscal", "--group takes"),
+        ("index panel.csv --min-weight 0.5", "past 1"),
+        ("index panel.csv --order 0", "order must be"),
+        ("index panel.csv --out panel.csv", "is a file"),
+        ("index panel.csv --save panel.csv", "overwrite the input"),
+        ("index panel.csv --save absent/index.json", "folder that exists"),
+        ("index panel.csv --load panel.csv", "not a saved index"),
+        ("index panel.csv --load index.json --order 2", "takes no --order"),
+        ("index panel.csv --compare-columns cds", "need --compare"),
+        ("test panel.csv --benchmark x1=0.4", "sum to 0.4"),
+        ("test panel.csv --block-size 100", "longer than the sample"),
+    ],
+)
+def test_bad_input_is_one_message(sdfast, command, message):
+    printed = sdfast(command, status=1)
+    assert printed.out == ""
+    assert printed.err.startswith("error: ") and message in printed.err
+
+
+def test_output_never_overwrites_an_input(sdfast):
+    Path("panel.csv").rename("scores.csv")
+    assert "overwrite the input" in sdfast("index scores.csv --out .", status=1).err
+
+
+@pytest.mark.parametrize("labels", [["country", "period"], []])
+def test_test_uses_the_data_as_given(sdfast, labels):
+    PANEL.reset_index()[[*labels, *PANEL]].to_csv("given.csv", index=False)
+    printed = sdfast("test given.csv --benchmark 0.5,0.25,0.25 --seed 1 --replications 40 --json")
+    test = sde_test(PANEL, [0.5, 0.25, 0.25], seed=1, replications=40)
+    assert (printed["statistic"], printed["pvalue"]) == (test.statistic, test.pvalue)
+
+
+def test_test_drops_rows_only_when_asked(sdfast):
+    PANEL.assign(x1=PANEL["x1"].iloc[2:]).to_csv("gaps.csv")
+    assert "--drop-incomplete" in sdfast("test gaps.csv", status=1).err
+    printed = sdfast("test gaps.csv --drop-incomplete --replications 0")
+    assert "46 rows" in printed.out and "C01 (2)" in printed.err
+
+
+def test_the_demo_prints_the_main_job_and_writes_the_report(sdfast):
+    printed = sdfast("demo --out demo")
+    assert all(text in printed.out for text in ("p-value", "financial", "Ranking in 2008"))
+    assert "warning" not in printed.err
+    assert "Hungary" in Path("demo/report.html").read_text(encoding="utf-8")
+
+
+def test_the_eurozone_ranking_of_2012(sdfast, shared):
+    reverse = "budget_balance_gdp,current_account_gdp,niip_gdp"
+    printed = sdfast(
+        f"index '{shared}/data/panels/eurostat_annual_2006_2012.csv' --seed 1 --json "
+        f"--columns debt_gdp,{reverse},unemployment_rate_from_monthly --lower-is-riskier {reverse}"
+    )
+    assert printed["exact"] and printed["period"] == 2012
+    assert {row["entity"] for row in printed["ranking"][:4]} == {"EL", "PT", "IE", "ES"}
