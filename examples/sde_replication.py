@@ -52,9 +52,8 @@ def eurozone(path: str) -> None:
         fixed = sdfast.risk_index(data, lower_is_riskier=reverse, weights=weights)
         both = pd.DataFrame({"published": scores[name], "ours": fixed.scores}).dropna()
         gaps = (both["ours"] - both["published"]).abs()
-        print(
-            f"Scores of 2012: {(gaps < 1e-4).sum()} of {len(gaps)} within 1e-4, worst {gaps.max():.4f}"
-        )
+        close = (gaps < 1e-4).sum()
+        print(f"Scores of 2012: {close} of {len(gaps)} within 1e-4, worst {gaps.max():.4f}")
         print(both.xs(pd.Period("2012Q4"), level=1).sort_values("published", ascending=False))
 
 

@@ -72,6 +72,18 @@ def test_a_cross_section_needs_no_periods(sdfast):
     assert [row["entity"] for row in ranking] == ["Sud", "Est", "Nord"]
 
 
+def test_a_panel_with_an_unknown_key_is_not_taken_for_a_cross_section(sdfast):
+    PANEL.rename_axis(["country", "when"]).to_csv("odd.csv")
+    assert "--time" in sdfast("test odd.csv", status=1).err
+
+
+def test_a_time_series_is_sorted_and_can_be_cut(sdfast):
+    series = PANEL.loc["C01"]
+    series.sample(frac=1, random_state=0).to_csv("series.csv")
+    printed = sdfast("test series.csv --start 2003 --block-size 2 --seed 1 --json")
+    assert printed["pvalue"] == sde_test(series.loc[2003:], block_size=2, seed=1).pvalue
+
+
 def test_a_saved_index_scores_later_periods(sdfast):
     sdfast("index panel.csv --end 2002 --replications 0 --save index.json")
     printed = sdfast("index panel.csv --load index.json --start 2003")

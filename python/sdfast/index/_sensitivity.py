@@ -95,7 +95,7 @@ def sensitivity(index: RiskIndex) -> Sensitivity:
         try:
             fits[label] = fit(variant, panel)
         except InputError as error:
-            warn(f"The sensitivity check leaves out the variant {label!r}. {error}")
+            warn(f"The variant {label!r} is left out. {error}")
     weights = pd.DataFrame(
         {key: _weights(one) for key, one in {"as fitted": index, **fits}.items()}
     )

@@ -9,7 +9,7 @@ from sdfast._checks import listing
 from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.index._measures import entity_keys
-from sdfast.index._periods import as_times, period_name, periods_of, span_of
+from sdfast.index._periods import as_times, period_name, span_of
 from sdfast.io import parse_periods, read_panel, read_table
 from sdfast.io._axes import NotAPanelError
 from sdfast.io._names import ENTITIES, TIMES, find, is_remark, matches, named
@@ -34,6 +34,9 @@ def read_data(section: Mapping[str, Any], mentioned: Iterable[Any] = ()) -> pd.D
         if len(files) > 1 or options.keys() & {"where", "frequency", "iso3"}:
             raise
         frame = _unpanelled(files[0], options)
+        # Repeated labels mean a panel after all, whose other key was not recognised.
+        if frame.index.has_duplicates:
+            raise
     frame = respelled(frame, mentioned)
     if countries:
         frame = _of_countries(frame, as_list(countries))
@@ -54,8 +57,9 @@ def labelled_table(path: StrPath, options: Mapping[str, Any], **reading: Any) ->
         given = options.get(role)
         for position in named(names, usual)[:1] if given is None else [find(role, given, names)]:
             keys[role] = names[position]
-    if len(set(keys.values())) == 2:
+    if "time" in keys:
         table[keys["time"]] = parse_periods(table[keys["time"]], dayfirst=options.get("dayfirst"))
+        table = table.sort_values(keys["time"], kind="stable")
     return table.set_index(list(keys.values())) if keys else table
 
 
@@ -104,10 +108,10 @@ def _of_countries(frame: pd.DataFrame, countries: list[str]) -> pd.DataFrame:
 
 
 def _between(frame: pd.DataFrame, start: Any, end: Any) -> pd.DataFrame:
-    periods = periods_of(frame.index)
-    if not len(periods):
-        raise InputError("start and end need data with both entities and periods.")
-    kept = periods
+    times = frame.index.get_level_values(-1)
+    if times.name is None or times.inferred_type == "string":
+        raise InputError("start and end need data with a column of periods.")
+    kept = periods = times.unique().sort_values()
     for name, limit, side in (("start", start, 0), ("end", end, 1)):
         if limit is None:
             continue
@@ -126,7 +130,7 @@ def _between(frame: pd.DataFrame, start: Any, end: Any) -> pd.DataFrame:
             "No period lies between start and end. The data run from "
             f"{period_name(periods[0])} to {period_name(periods[-1])}."
         )
-    return frame[frame.index.get_level_values(1).isin(kept)]
+    return frame[times.isin(kept)]
 
 
 def _edge(time: Any, side: int) -> Any:

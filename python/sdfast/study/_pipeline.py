@@ -47,7 +47,7 @@ def study_from(spec: Spec, *, progress: bool | None = None) -> Study:
         panel = read_data(spec.data, mentioned_columns(options))
     measures = []
     for entry in spec.compare:
-        with noting(notes, f"{Path(entry['file']).name}: "):
+        with noting(notes, Path(entry["file"]).name):
             measures.append(read_measures(entry))
     find_period(panel.index, spec.study.get("period"))
     with noting(notes):

@@ -100,7 +100,7 @@ def run_study(
         if intervals:
             bands = tools.bootstrap_intervals(index, replications=intervals, confidence=confidence)
     if sensitivity and shapes:
-        with noting(notes, "Sensitivity check: "):
+        with noting(notes, "Sensitivity check"):
             variants = tools.sensitivity(index)
 
     settings = _index_settings(index)
