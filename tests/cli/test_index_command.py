@@ -72,6 +72,12 @@ def test_a_cross_section_needs_no_periods(sdfast):
     assert [row["entity"] for row in ranking] == ["Sud", "Est", "Nord"]
 
 
+def test_a_cross_section_of_countries_loses_its_aggregates(sdfast):
+    Path("world.csv").write_text("country,debt\nGreece,170\nWorld,80\nSpain,84\nChile,11\n")
+    printed = sdfast("index world.csv --weights 1")
+    assert "World" in printed.err and "World" not in printed.out
+
+
 def test_a_panel_with_an_unknown_key_is_not_taken_for_a_cross_section(sdfast):
     PANEL.rename_axis(["country", "when"]).to_csv("odd.csv")
     assert "--time" in sdfast("test odd.csv", status=1).err

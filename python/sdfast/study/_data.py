@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from sdfast._checks import listing
+from sdfast._checks import listing, warn
 from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.index._measures import entity_keys
 from sdfast.index._periods import as_times, period_name, span_of
 from sdfast.io import parse_periods, read_panel, read_table
 from sdfast.io._axes import NotAPanelError
+from sdfast.io._countries import are_countries, is_aggregate
 from sdfast.io._names import ENTITIES, TIMES, find, is_remark, matches, named
 from sdfast.study._spec import as_list
 
@@ -37,6 +38,8 @@ def read_data(section: Mapping[str, Any], mentioned: Iterable[Any] = ()) -> pd.D
         # Repeated labels mean a panel after all, whose other key was not recognised.
         if frame.index.has_duplicates:
             raise
+        if not options.get("keep_aggregates"):
+            frame = _without_aggregates(frame, files[0])
     frame = respelled(frame, mentioned)
     if countries:
         frame = _of_countries(frame, as_list(countries))
@@ -89,6 +92,18 @@ def _unpanelled(path: StrPath, options: Mapping[str, Any]) -> pd.DataFrame:
             name for at, name in enumerate(table) if at not in labels and not is_remark(name)
         ]
     return chosen_columns(labelled_table(path, options, numeric=used), columns)
+
+
+def _without_aggregates(frame: pd.DataFrame, path: StrPath) -> pd.DataFrame:
+    if frame.index.inferred_type != "string" or not are_countries(list(frame.index)):
+        return frame
+    aggregates = [label for label in frame.index if is_aggregate(label)]
+    if aggregates:
+        warn(
+            f"Left out the aggregates in {path}: {listing(aggregates)}. "
+            "Use keep_aggregates (--keep-aggregates) to keep them."
+        )
+    return frame.drop(aggregates)
 
 
 def _is_label(value: Any) -> bool:
