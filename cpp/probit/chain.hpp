@@ -74,7 +74,6 @@ class Chain {
       const double carry = steps[t].carry, scale = -0.5 / steps[t].variance;
       const double limit = (reach + 2) * std::sqrt(steps[t].variance) + span;
       const std::size_t start = used;
-      make_room(kernels_, used + row.size * before.size);
       // Visit the nodes in the order in which their bands move up the row before.
       const double sign = carry < 0 ? -1 : 1, rate = std::abs(carry);
       const std::size_t end = before.first + before.size;
@@ -86,6 +85,7 @@ class Chain {
         last = std::max(first, last);
         while (last < end && rate * offsets[last] <= sign * offset + limit) ++last;
         bands_[node] = {first, last - first, used};
+        make_room(kernels_, used + last - first);
         for (std::size_t i = 0; i < last - first; i += Width) {
           Real x;
           std::memcpy(&x, offsets + first + i, sizeof x);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "probit/lanes.hpp"
 #include "probit/lobatto.hpp"
@@ -10,7 +11,7 @@
 namespace sdfast::probit {
 namespace {
 
-// Above what any permitted rho needs. It bounds the work when the sketch is not a number.
+// Above what any permitted rho needs. More is asked only when rounding has ruined the sketch.
 constexpr double kMostNodesInRow = 20000;
 
 }  // namespace
@@ -46,7 +47,9 @@ void Grid::place(const Entity& entity, std::span<const Step> steps, const Sketch
     const double width = high - low, start = low - guide[t].mean;
     const double decay = width * depth / guide[t].cavity_variance;
     const double demand = fineness.density * std::sqrt(width * width * precision + 3 * decay);
-    const double wanted = demand < kMostNodesInRow ? demand : kMostNodesInRow;
+    const bool sound = demand < kMostNodesInRow;
+    if (!sound) constant = std::numeric_limits<double>::quiet_NaN();
+    const double wanted = sound ? demand : 0;
     const double pieces = std::floor(wanted / (kMostNodes - 1 - fineness.spare)) + 1;
     const auto rule = lobatto_rule(std::size_t(std::ceil(wanted / pieces + fineness.spare)));
 

@@ -71,8 +71,14 @@ def period_numbers(index: pd.Index) -> tuple[np.ndarray, bool]:
     if not isinstance(labels, pd.DatetimeIndex):
         return labels.to_numpy(np.int64)[codes], True
     dates, ranks = np.unique(labels.asi8, return_inverse=True)
+    if len(dates) < 3:
+        return ranks[codes], True
+    # Months and years differ a little in length, so near multiples of the shortest step count.
     spacing = np.diff(dates)
-    return ranks[codes], len(dates) < 3 or spacing.max() < 1.2 * spacing.min()
+    steps = spacing / spacing[spacing < 1.15 * spacing.min()].mean()
+    if np.abs(steps - steps.round()).max() > 0.15:
+        return ranks[codes], False
+    return np.append(0, steps.round().cumsum()).astype(np.int64)[ranks][codes], True
 
 
 def panel_keys(name: str, data: Any) -> pd.MultiIndex:
