@@ -3,7 +3,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from sdfast import InputError
+from sdfast import DataWarning, InputError
 from sdfast.io import parse_periods
 
 SPELLINGS = {
@@ -62,6 +62,11 @@ def test_order_is_by_time():
 
 def test_counters_may_run_through_the_years():
     assert parse_periods(range(1500, 2050)).tolist() == list(range(1500, 2050))
+
+
+def test_serial_day_numbers_are_pointed_out():
+    with pytest.warns(DataWarning, match="day numbers"):
+        assert parse_periods([40908, 41274]).tolist() == [40908, 41274]
 
 
 def test_dates_become_periods_only_if_all_are_regular():

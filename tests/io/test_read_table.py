@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from sdfast import InputError
+from sdfast import DataWarning, InputError
 from sdfast.io import read_table
 
 
@@ -43,6 +43,12 @@ def test_lines_are_counted_past_a_break_inside_a_field(save):
 def test_header(save, text, columns):
     table = read_table(save(text))
     assert (list(table), len(table)) == (columns, 2)
+
+
+def test_a_slip_is_mended_in_countries_only(save):
+    with pytest.warns(DataWarning, match="'CHAD' as 'Chad'"):
+        table = read_table(save("country,rating\nCHAD,Aaa\nChad,AAA\nChad,AAA\n"))
+    assert table.to_dict("list") == {"country": ["Chad"] * 3, "rating": ["Aaa", "AAA", "AAA"]}
 
 
 def test_a_column_that_must_be_numeric(save):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdfast._checks import check_choice
+from sdfast._checks import check_choice, warn
 from sdfast.errors import InputError
 from sdfast.io._names import PLAIN_FORMS
 
@@ -172,7 +172,13 @@ def stamps_of(
     spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", str(label)) for label in labels]
     if len(labels) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans):
         raise InputError(f"{describe(0)} looks like a fiscal year. Write it as one year.")
-    return _order_dates(_unpack(stamps), dayfirst, describe)
+    stamps = _unpack(stamps)
+    if stamps and all(s and s.kind == "counter" and 10_000 < s.value < 80_000 for s in stamps):
+        warn(
+            f"{describe(0)} and the other periods were read as counters. If they are a "
+            "spreadsheet's day numbers, format them as dates."
+        )
+    return _order_dates(stamps, dayfirst, describe)
 
 
 def _regular(dates: list[dt.datetime]) -> tuple[str, list[Any]]:

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdfast._checks import listing
 from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.io._header import NoTableError, table_in
-from sdfast.io._names import as_list, find
+from sdfast.io._labels import mend_slips
+from sdfast.io._names import ENTITY_CODES, ENTITY_NAMES, as_list, find, key
 from sdfast.io._numbers import is_missing
-from sdfast.io._sheet import TypedSheet
+from sdfast.io._sheet import TEXT, TypedSheet
 from sdfast.io._sources import FileOptions, open_sheets
-from sdfast.io._table import GUARDED, Table, from_typed
+from sdfast.io._table import GUARDED, Table, factorize, from_typed
 
 
 def _is_numeric(table: Table, at: int) -> bool:
@@ -34,6 +36,9 @@ def _column(table: Table, at: int, numeric: bool) -> Any:
         values = table.read_numbers(at)
         whole = (values == np.round(values)).all() and (np.abs(values) < 2**53).all()
         return values.astype(np.int64) if whole else values
+    if key(table.names[at]) in ENTITY_CODES + ENTITY_NAMES:
+        codes, labels = mend_slips(table, at, *factorize(cells), [table.lines])
+        cells = pa.array(labels, TEXT).take(codes)
     texts = pc.replace_substring_regex(cells, GUARDED, r"\1")
     return pc.if_else(pc.equal(texts, ""), None, texts).to_pandas()
 
