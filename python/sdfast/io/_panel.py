@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdfast._checks import check_choice, listing, warn
+from sdfast._checks import check_choice, check_columns, listing, warn
 from sdfast._files import StrPath
 from sdfast.errors import InputError
 from sdfast.io._axes import Axis, NotAPanelError, find_axes
@@ -48,7 +48,7 @@ def _filter(tables: Sequence[Table], column: str, values: list[str]) -> list[Tab
             table = table.take(np.isin(codes, [at for v in values for at in matches(v, labels)]))
         filtered.append(table)
     if not seen:
-        find("where", column, [name for table in tables for name in table.names])
+        check_columns("where", [column], [name for table in tables for name in table.names])
     for value in values:
         if not matches(value, list(seen)):
             raise InputError(
@@ -91,12 +91,9 @@ def _parts(files: list[list[Table]], entity: Any, time: Any, **options: Any) -> 
     times = [] if time is None else as_list("time", time)
     if len(times) > 2:
         raise InputError("time must name one column, or a year and a quarter or month column.")
-    for argument, name in [
-        *[("entity", entity)] * (entity is not None),
-        *(("time", t) for t in times),
-    ]:
-        if not matches(name, everywhere):
-            find(argument, name, everywhere)
+    if entity is not None and not matches(entity, everywhere):
+        check_columns("entity", [entity], everywhere)
+    check_columns("time", [name for name in times if not matches(name, everywhere)], everywhere)
     parts = []
     for number, tables in enumerate(files):
         faults = []

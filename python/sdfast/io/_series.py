@@ -60,7 +60,10 @@ def _dimensions(grid: Grid, candidates: list[int]) -> list[int]:
 
     known, needed = named(table.names, _TITLES + DIMENSIONS), separated(kept)
     # In SDMX, all that stands before the value is a dimension, and the rest only describes it.
-    coded = (named(table.names, ["obsvalue"]) or [len(table.names) * table.from_eurostat])[0]
+    if is_sdmx(table):
+        coded = named(table.names, ["obsvalue"])[0]
+    else:
+        coded = len(table.names) if table.from_eurostat else 0
     for at in sorted(kept, key=lambda at: (-table.codes(at).max(), -at)):
         constant = not table.codes(at).any()
         if constant or at in known or (at < coded and not determines(entities, table.codes(at))):
