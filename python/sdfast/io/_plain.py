@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from sdfast._checks import listing
 from sdfast._files import StrPath
 from sdfast.errors import InputError
+from sdfast.io._countries import are_countries
 from sdfast.io._header import NoTableError, table_in
 from sdfast.io._labels import mend_slips
 from sdfast.io._names import ENTITY_CODES, ENTITY_NAMES, as_list, find, key
@@ -37,8 +38,11 @@ def _column(table: Table, at: int, numeric: bool) -> Any:
         whole = (values == np.round(values)).all() and (np.abs(values) < 2**53).all()
         return values.astype(np.int64) if whole else values
     if key(table.names[at]) in ENTITY_CODES + ENTITY_NAMES:
-        codes, labels = mend_slips(table, at, *factorize(cells), [table.lines])
-        cells = pa.array(labels, TEXT).take(codes)
+        codes, labels = factorize(cells)
+        # Other labels may differ by letter case alone, but countries cannot.
+        if len(set(map(key, labels))) < len(labels) and are_countries(labels):
+            codes, labels = mend_slips(table, at, codes, labels, [table.lines])
+            cells = pa.array(labels, TEXT).take(codes)
     texts = pc.replace_substring_regex(cells, GUARDED, r"\1")
     return pc.if_else(pc.equal(texts, ""), None, texts).to_pandas()
 
