@@ -11,6 +11,11 @@
 
 namespace sdfast::higher_order {
 
+// Some weights and level reach `low`, and none exceeds `high`.
+struct Bounds {
+  double low, high;
+};
+
 // The benchmark's share of both parts on a grid: `added` is convex and `taken` is subtracted.
 struct BenchmarkTables {
   Table added, taken, taken_slope;

@@ -19,6 +19,7 @@ CellSearch::CellSearch(const Problem& problem, Budget& budget)
       resample_(problem),
       shape_(problem),
       bound_(problem, resample_),
+      hinges_(resample_, budget),
       gaps_(columns_) {}
 
 void CellSearch::load(std::span<const std::int32_t> counts) {
@@ -126,6 +127,12 @@ double CellSearch::split(const BenchmarkTables& benchmark, const Grid& grid, dou
 double CellSearch::zoom(const Grid& grid, double curvature, int depth, double bound) {
   if (grid.step < kLeastStep) return kUnknown;
   const double from = grid.level(grid.first), to = std::min(grid.level(grid.last), problem_.top());
+  if (problem_.degree() == 1) {
+    if (const auto exact = hinges_.solve(cell(), from, to, goal_.cutoff(best_))) {
+      best_ = std::max(best_, exact->low);
+      if (exact->high <= goal_.cutoff(best_) || stopped()) return exact->high;
+    }
+  }
   if (2 * (grid.last - grid.first) <= kSteps) return regrid(from, to, curvature, depth);
   // One grid over so many levels would be little finer than the last.
   const double middle = (from + to) / 2;

@@ -7,7 +7,7 @@
 #include <deque>
 
 #include "dominance/budget.hpp"
-#include "dominance/higher_order/cell_bound.hpp"
+#include "dominance/higher_order/hinge_search.hpp"
 
 namespace sdfast::higher_order {
 
@@ -16,11 +16,6 @@ struct Goal {
   double enough, floor, factor, margin;
 
   double cutoff(double best) const { return std::max(floor, factor * best + margin); }
-};
-
-// Some weights and level reach `low`, and none exceeds `high`.
-struct Bounds {
-  double low, high;
 };
 
 class CellSearch {
@@ -52,6 +47,7 @@ class CellSearch {
   Resample resample_;
   CellShape shape_;
   CellBound bound_;
+  HingeSearch hinges_;
   // Corners are made and dropped in the order of a stack, and keep their memory.
   std::deque<Corner> corners_;
   std::size_t corners_in_use_ = 0;

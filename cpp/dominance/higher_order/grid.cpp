@@ -104,6 +104,13 @@ SDFAST_CLONED void find_nodes(int rows, double start, double step, int count,
 
 }  // namespace
 
+void RowGroup::add_scores(std::span<const double> column_weights, std::span<double> scores) const {
+  for (std::size_t i = 0; i < column_weights.size(); ++i) {
+    if (column_weights[i] == 0) continue;
+    add_multiple(scores, column_weights[i], std::span(by_column).subspan(i * size, size));
+  }
+}
+
 GridSums::GridSums(int rows, int columns, int degree)
     : columns_(columns),
       degree_(degree),
@@ -114,13 +121,9 @@ GridSums::GridSums(int rows, int columns, int degree)
 void GridSums::place(const RowGroup& group, std::span<const double> weights, const Grid& grid) {
   group_ = &group;
   grid_ = grid;
-  const std::size_t size = group.size;
-  const auto scores = std::span(offsets_).first(size);
+  const auto scores = std::span(offsets_).first(group.size);
   std::ranges::fill(scores, 0);
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (weights[i] == 0) continue;
-    add_multiple(scores, weights[i], std::span(group.by_column).subspan(i * size, size));
-  }
+  group.add_scores(weights, scores);
   locate();
 }
 

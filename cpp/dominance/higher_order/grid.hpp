@@ -28,6 +28,8 @@ struct RowGroup {
   // `by_column` is column-major. `by_row` has each row's values, then a 1, then padding.
   std::vector<double> weights, benchmark, by_column, by_row;
 
+  void add_scores(std::span<const double> column_weights, std::span<double> scores) const;
+
   static int row_width(int columns) { return (columns + 4) / 4 * 4; }
 };
 

@@ -1,7 +1,5 @@
 #include "dominance/higher_order/minimiser.hpp"
 
-#include <limits>
-
 #include "dominance/higher_order/kernels.hpp"
 
 namespace sdfast::higher_order {
@@ -18,13 +16,11 @@ Minimum certify_linear(const Problem& problem, double level, Weights weights,
   problem.distances(level, weights, scratch);
   for (double& distance : scratch) distance = distance > 0 ? distance : 0;
 
-  double lift = -std::numeric_limits<double>::infinity();
-  for (int i = 0; i < problem.columns(); ++i) {
-    lift = std::max(lift, dot(multipliers, problem.excess(i)));
-  }
   const double slope = total(multipliers);
-  const double height = slope * level - dot(multipliers, problem.scores()) - lift;
-  return {std::move(weights), total(scratch), {level, height, slope}};
+  std::vector<double> floors(problem.columns(), slope * level - dot(multipliers, problem.scores()));
+  for (int i = 0; i < problem.columns(); ++i) floors[i] -= dot(multipliers, problem.excess(i));
+  const Minorant minorant{level, std::ranges::min(floors), slope};
+  return {std::move(weights), total(scratch), minorant, std::move(floors)};
 }
 
 }  // namespace sdfast::higher_order

@@ -26,6 +26,8 @@ struct Minimum {
   Weights weights;
   double shortfall = 0;
   Minorant minorant;
+  // At order 2 no weights have a shortfall below their own mean of these.
+  std::vector<double> column_floors{};
 };
 
 enum class Solver { kSearch, kHighs };

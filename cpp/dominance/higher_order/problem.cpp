@@ -42,7 +42,12 @@ Problem::Problem(std::span<const double> values, std::span<const double> benchma
     ranked[row].second = row;
     for (int i = 0; i < columns(); ++i) ranked[row].first += benchmark_[i] * value(row, i);
   }
-  std::ranges::sort(ranked);
+  // Equal scores go by value, so that the caller's order of rows does not matter.
+  std::ranges::sort(ranked, [&](const auto& a, const auto& b) {
+    if (a.first != b.first) return a.first < b.first;
+    return std::ranges::lexicographical_compare(values.subspan(a.second * width, width),
+                                                values.subspan(b.second * width, width));
+  });
   excess_.reserve(height * columns());
   for (const auto& [score, row] : ranked) {
     scores_.push_back(score);

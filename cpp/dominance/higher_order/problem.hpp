@@ -4,7 +4,7 @@
 // the degree is the order less 1. It is T * degree! times the papers' J, and all results of this
 // folder are in its units. It is convex in the level and the weights together.
 //
-// Rows are held by rising benchmark score.
+// Rows are held by rising benchmark score, with identical rows side by side.
 #pragma once
 
 #include <span>

@@ -1,11 +1,17 @@
 #include "dominance/higher_order/resample.hpp"
 
+#include <cmath>
+#include <utility>
+
 #include "dominance/higher_order/kernels.hpp"
 
 namespace sdfast::higher_order {
 
 Resample::Resample(const Problem& problem)
-    : problem_(problem), undrawn_rows_(problem.rows()), redrawn_rows_(problem.rows()) {
+    : problem_(problem),
+      undrawn_rows_(problem.rows()),
+      redrawn_rows_(problem.rows()),
+      weights_(problem.rows()) {
   const auto shortfall = [&](double score) {
     return power(std::max(0.0, problem.top() - score), problem.degree());
   };
@@ -14,34 +20,45 @@ Resample::Resample(const Problem& problem)
   for (int t = 0; t < problem.rows(); ++t) {
     const double score = problem.scores()[t];
     double lowest = score, highest = score;
+    bool repeated = t + 1 < problem.rows() && problem.scores()[t + 1] == score;
     for (int i = 0; i < problem.columns(); ++i) {
       const double value = by_row_[t * width + i] = score + problem.excess(i)[t];
       lowest = std::min(lowest, value);
       highest = std::max(highest, value);
+      repeated = repeated && problem.excess(i)[t + 1] == problem.excess(i)[t];
     }
+    repeated_.push_back(repeated);
     by_row_[t * width + problem.columns()] = 1;
     most_rise_.push_back(shortfall(lowest) - shortfall(score));
     most_fall_.push_back(shortfall(score) - shortfall(highest));
   }
 }
 
+template <class Visit>
+void Resample::for_each_row(std::span<const std::int32_t> counts, Visit visit) const {
+  std::int64_t weight = 0;
+  for (int t = 0; t < problem_.rows(); ++t) {
+    weight += counts[problem_.source_row(t)] - 1;
+    if (!repeated_[t]) visit(t, static_cast<double>(std::exchange(weight, 0)));
+  }
+}
+
 double Resample::ceiling(std::span<const std::int32_t> counts) const {
   double sum = 0;
-  for (int t = 0; t < problem_.rows(); ++t) {
-    const double weight = counts[problem_.source_row(t)] - 1.0;
+  for_each_row(counts, [&](int t, double weight) {
     sum += std::max(weight * most_fall_[t], -weight * most_rise_[t]);
-  }
+  });
   return sum;
 }
 
 void Resample::load(std::span<const std::int32_t> counts) {
   std::size_t undrawn = 0, redrawn = 0;
-  for (int t = 0; t < problem_.rows(); ++t) {
-    const int count = counts[problem_.source_row(t)];
+  for_each_row(counts, [&](int t, double weight) {
+    weights_[t] = std::abs(weight);
     undrawn_rows_[undrawn] = redrawn_rows_[redrawn] = t;
-    undrawn += count == 0;
-    redrawn += count > 1;
-  }
+    undrawn += weight < 0;
+    redrawn += weight > 0;
+  });
   gather(undrawn_, std::span(undrawn_rows_).first(undrawn));
   gather(redrawn_, std::span(redrawn_rows_).first(redrawn));
 
@@ -49,18 +66,19 @@ void Resample::load(std::span<const std::int32_t> counts) {
   const std::size_t width = RowGroup::row_width(problem_.columns());
   redrawn_.by_row.resize(redrawn * width);
   for (std::size_t k = 0; k < redrawn; ++k) {
-    const int t = redrawn_rows_[k];
-    redrawn_.weights[k] = counts[problem_.source_row(t)] - 1;
-    std::copy_n(&by_row_[t * width], width, &redrawn_.by_row[k * width]);
+    std::copy_n(&by_row_[redrawn_rows_[k] * width], width, &redrawn_.by_row[k * width]);
   }
 }
 
 void Resample::gather(RowGroup& group, std::span<const int> rows) const {
   group.size = static_cast<int>(rows.size());
-  group.weights.assign(rows.size(), 1);
+  group.weights.resize(rows.size());
   group.benchmark.resize(rows.size());
   group.by_column.resize(rows.size() * problem_.columns());
-  for (std::size_t k = 0; k < rows.size(); ++k) group.benchmark[k] = problem_.scores()[rows[k]];
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    group.weights[k] = weights_[rows[k]];
+    group.benchmark[k] = problem_.scores()[rows[k]];
+  }
   for (int i = 0; i < problem_.columns(); ++i) {
     const auto excess = problem_.excess(i);
     for (std::size_t k = 0; k < rows.size(); ++k) {

@@ -2,6 +2,7 @@
 //
 // Its gap is the sum of weight * (the row's shortfall under the benchmark - under other weights).
 // As a function of those weights, the undrawn rows make it convex and the redrawn rows concave.
+// Identical rows count as one, with the sum of their weights.
 #pragma once
 
 #include <cstdint>
@@ -24,11 +25,18 @@ class Resample {
   const RowGroup& redrawn() const { return redrawn_; }
 
  private:
+  // Calls `visit(row, weight)` for each distinct row.
+  template <class Visit>
+  void for_each_row(std::span<const std::int32_t> counts, Visit visit) const;
   void gather(RowGroup& group, std::span<const int> rows) const;
 
   const Problem& problem_;
   RowGroup undrawn_, redrawn_;
   std::vector<int> undrawn_rows_, redrawn_rows_;
+  // Whether the next row is the same.
+  std::vector<std::uint8_t> repeated_;
+  // Each distinct row's weight in the replication.
+  std::vector<double> weights_;
   // Laid out as `RowGroup::by_row`.
   std::vector<double> by_row_;
   // How far other weights can raise and lower each row's shortfall.

@@ -54,6 +54,7 @@ class HigherOrder:
         if earlier is not None:
             better = (bound < found) & (earlier.found < found)
             found[better], weights[better] = earlier.found[better], earlier.weights[better]
+            proved[better] = earlier.weights_proved[better]
             bound = np.minimum(np.maximum(bound, earlier.bound), found)
         return LevelAnswers(found, bound, weights, proved.astype(bool))
 
