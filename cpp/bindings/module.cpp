@@ -14,5 +14,6 @@ PYBIND11_MODULE(_core, module) {
   bind_budget(module);
   bind_probit(module.def_submodule("probit"));
   bind_higher_order(module.def_submodule("higher_order"));
+  bind_pairwise(module.def_submodule("pairwise"));
   bind_resampling(module.def_submodule("resampling"));
 }

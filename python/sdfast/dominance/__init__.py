@@ -1,14 +1,18 @@
 """Stochastic dominance efficiency: the test, the dominating weights and their bootstrap."""
 
 from sdfast.dominance._efficiency import sde_test
+from sdfast.dominance._pairwise import pairwise_test
+from sdfast.dominance._pairwise_result import PairwiseTest
 from sdfast.dominance._resampling import draw_resamples
 from sdfast.dominance._results import DominatingWeights, SDETest
 from sdfast.dominance._weights import dominating_weights
 
 __all__ = [
     "DominatingWeights",
+    "PairwiseTest",
     "SDETest",
     "dominating_weights",
     "draw_resamples",
+    "pairwise_test",
     "sde_test",
 ]
