@@ -51,8 +51,11 @@ def estimate(
         summit = fit_pooled(likelihood, settings.maxiter)
     else:
         point = start and likelihood.at(likelihood.theta(start.params), Quadrature(0))
-        information = start.information if start and point else None
-        point = point or _cold_start(likelihood)
+        if start and point:
+            information = start.information
+        else:
+            point = _cold_start(likelihood)
+            information = _guess_information(likelihood, point)
         summit, error = _by_quadrature(likelihood, point, information, settings.maxiter)
         if settings.ghk is not None:
             summit, error = _by_ghk(likelihood, settings.ghk, summit, settings.maxiter)
@@ -113,6 +116,22 @@ def _cold_start(likelihood: Likelihood) -> Point:
     if point is None:
         raise InputError("The likelihood cannot be computed. Look for wild values in X.")
     return point
+
+
+def _guess_information(likelihood: Likelihood, point: Point) -> np.ndarray | None:
+    """The spread of the entities' scores, if they are many enough. It saves a first Hessian."""
+    structure, slopes = likelihood.structure, likelihood.slopes
+    others = len(point.theta) - slopes.stop
+    if "group" in (structure.effects, structure.ar1) or len(structure.sample.begin) < 5 * others:
+        return None
+    scores = likelihood.scores(point)
+    scores -= scores.mean(axis=0)
+    information = np.einsum("ij,ik->jk", scores, scores)
+    # Whitened slopes are about alike and unrelated, which is truer than their noisy products.
+    typical = np.trace(information[slopes, slopes]) / max(slopes.stop, 1)
+    information[slopes] = information[:, slopes] = 0
+    information[slopes, slopes] = typical * np.eye(slopes.stop)
+    return information
 
 
 def _by_quadrature(

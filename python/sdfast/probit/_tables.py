@@ -101,7 +101,7 @@ def number(value: float) -> str:
     """Four decimals, or three figures where those would hide the value."""
     if np.isnan(value):
         return ""
-    return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.2e}"
+    return f"{value:.4f}" if value == 0 or 0.01 <= abs(value) < 1e6 else f"{value:.2e}"
 
 
 def paragraphs(texts: Iterable[str]) -> list[str]:
