@@ -25,7 +25,7 @@ SPELLINGS = {
     "ETH": "Federal Democratic Republic of Ethiopia",
     "FLK": "Falkland Islands",
     "FRO": "Faeroe Islands",
-    "FSM": "Micronesia; Micronesia, Fed. Sts.",
+    "FSM": "Micronesia; Micronesia, Fed. Sts.; Micronesia, Fed. States of",
     "GBR": "UK; Great Britain; Britain",
     "GRC": "EL",
     "HKG": "Hong Kong SAR; Hong Kong SAR, China; Hong Kong, China; China, P.R.: Hong Kong; "
