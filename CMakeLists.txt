@@ -18,7 +18,7 @@ install(TARGETS _core LIBRARY DESTINATION sdfast)
 
 # Fused multiply-adds would round differently from one processor to the next, and a seed must
 # give the same answer on all of them.
-target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno -fno-trapping-math)
 if(SDFAST_WERROR)
   target_compile_options(_core PRIVATE -Werror)
 endif()

@@ -12,6 +12,7 @@ void bind_resampling(pybind11::module_ module);
 PYBIND11_MODULE(_core, module) {
   using namespace sdfast::bindings;
   bind_budget(module);
+  bind_first_order(module.def_submodule("first_order"));
   bind_probit(module.def_submodule("probit"));
   bind_higher_order(module.def_submodule("higher_order"));
   bind_pairwise(module.def_submodule("pairwise"));

@@ -123,6 +123,11 @@ void Model::set_start(std::span<const double> values) {
   check(Highs_setSolution(highs_.get(), values.data(), nullptr, nullptr, nullptr), "a start");
 }
 
+void Model::limit_nodes(double work) {
+  const double nodes = work / (1e6 + 2e3 * (row_count_ + column_count_));
+  set_option("mip_max_nodes", static_cast<int>(std::clamp(nodes, 1.0, 2e9)));
+}
+
 Status Model::solve(Budget& budget) {
   flush();
   void* highs = highs_.get();

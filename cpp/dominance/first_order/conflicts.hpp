@@ -1,0 +1,38 @@
+// A lower bound on the weight of demands that every mix in a cell fails.
+//
+// A conflict is a set of demands that no mix meets together. Conflicts that share no weight each
+// cost their own, so the bound is a greedy packing of them: pairs first, then larger sets by LP.
+#pragma once
+
+#include <vector>
+
+#include "dominance/budget.hpp"
+#include "dominance/first_order/demands.hpp"
+#include "dominance/first_order/maximin.hpp"
+#include "dominance/first_order/sketch.hpp"
+#include "dominance/first_order/split.hpp"
+
+namespace sdfast::first_order {
+
+class Conflicts {
+ public:
+  // Gives up once the bound exceeds the allowance, or is seen never to reach `useful`.
+  long pack(const Demands& demands, long useful, Budget& budget);
+  // Where to halve the cell last packed.
+  Split split(Budget& budget);
+
+ private:
+  long pack_pairs(long enough);
+  long pack_sets(long enough, long useful);
+  int partner_of(int row) const;
+  long spend(std::span<const int> rows);
+
+  Sketch sketch_;
+  std::vector<float> unspent_, ignored_, scratch_;
+  // A mix that meets what is left after packing: where the bound is weakest.
+  std::vector<float> weak_spot_;
+  Maximin<float> lp_;
+  double work_ = 0;
+};
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,118 @@
+#include "dominance/first_order/envelope.hpp"
+
+#include <algorithm>
+
+#include "dominance/first_order/sorting.hpp"
+
+namespace sdfast::first_order {
+
+Envelope::Envelope(const Table& sample, std::vector<double> levels,
+                   std::vector<int> benchmark_counts)
+    : corners_(sample.corners()),
+      levels_(std::move(levels)),
+      benchmark_counts_(std::move(benchmark_counts)),
+      found_(sample.rows(), -kInfinity),
+      cap_(sample.at(0), sample.at(0) + sample.rows()),
+      witness_of_(sample.rows()) {
+  for (int j = 1; j < corners_; ++j) {
+    for (int t = 0; t < sample.rows(); ++t) cap_[t] = std::max(cap_[t], sample.at(j)[t]);
+  }
+  Sorter<double>().sort(cap_);
+}
+
+int Envelope::levels_below(double value) const {
+  return static_cast<int>(std::ranges::lower_bound(levels_, value) - levels_.begin());
+}
+
+int Envelope::levels_below(double value, int at_least) const {
+  while (at_least < std::ssize(levels_) && levels_[at_least] < value) ++at_least;
+  return at_least;
+}
+
+void Envelope::raise(int first, std::span<const double> values, std::span<const double> weights) {
+  const std::size_t stored = witnesses_.size();
+  int below = -1;
+  for (int rank = first; rank < ranks() && !values.empty(); ++rank) {
+    const bool given = rank - first < std::ssize(values);
+    const double value = given ? values[rank - first] : values.back();
+    // A gain that rounding could explain leaves the earlier witness in place, unless it clears a
+    // level.
+    if (value <= found_[rank] || (value <= found_[rank] + kRounding / 4 &&
+                                  levels_below(value) == levels_below(found_[rank]))) {
+      if (!given && value <= found_[rank]) break;
+      if (rank == 0 || found_[rank] >= found_[rank - 1]) continue;
+    }
+    if (witnesses_.size() == stored) {
+      witnesses_.insert(witnesses_.end(), weights.begin(), weights.end());
+      ++version_;
+    }
+    found_[rank] = value;
+    witness_of_[rank] = stored;
+    if (benchmark_counts_.empty()) continue;
+    below = below < 0 ? levels_below(value) : levels_below(value, below);
+    if (below > 0 && benchmark_counts_[below - 1] - rank > gap_) {
+      gap_ = benchmark_counts_[below - 1] - rank;
+      gap_level_ = below - 1;
+    }
+  }
+}
+
+void Envelope::cap(int rank, double level) {
+  for (; rank >= 0 && cap_[rank] > level; --rank) cap_[rank] = level;
+}
+
+void Envelope::ask(int first, int last, std::vector<Question>& questions) const {
+  const std::size_t start = questions.size();
+  const int levels = static_cast<int>(levels_.size());
+  const bool for_gap = !benchmark_counts_.empty();
+  int next = for_gap ? static_cast<int>(std::ranges::upper_bound(benchmark_counts_, first + gap_) -
+                                        benchmark_counts_.begin())
+                     : levels_below(first > 0 ? found_[first - 1] : -kInfinity);
+  for (int rank = first; rank <= last && next < levels; ++rank) {
+    double level = kInfinity;
+    if (for_gap) {
+      while (next < levels && benchmark_counts_[next] <= rank + gap_) ++next;
+    } else if (const int passed = levels_below(found_[rank], next); passed > next) {
+      // This rank is the first above some level, so its margin matters.
+      level = found_[rank] + kMarginTolerance;
+      next = passed;
+    }
+    if (next < levels) level = std::min(level, levels_[next]);
+    if (cap_[rank] <= level) continue;
+    if (questions.size() > start && questions.back().level == level) {
+      questions.back().last = rank;
+    } else {
+      questions.push_back({rank, rank, level});
+    }
+  }
+}
+
+std::vector<Question> Envelope::questions() const {
+  std::vector<Question> all;
+  ask(0, ranks() - 1, all);
+  return all;
+}
+
+std::span<const double> Envelope::witness(int rank) const {
+  return std::span(witnesses_).subspan(witness_of_[rank], corners_);
+}
+
+int Envelope::count_found(double level) const {
+  return static_cast<int>(std::ranges::upper_bound(found_, level) - found_.begin());
+}
+
+int Envelope::count_bound(double level) const {
+  const auto bound = static_cast<int>(std::ranges::upper_bound(cap_, level) - cap_.begin());
+  // Within rounding of a level, a witness outranks a proof.
+  return std::min(bound, count_found(level));
+}
+
+int Envelope::gap_bound() const {
+  int bound = gap_;
+  for (std::size_t i = 0; i < levels_.size(); ++i) {
+    bound = std::max(bound, benchmark_counts_[i] - count_bound(levels_[i]));
+  }
+  return bound;
+}
+
+}  // namespace sdfast::first_order

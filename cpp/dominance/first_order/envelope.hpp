@@ -1,0 +1,68 @@
+// What is known of q_k, the greatest value that any weights give the row of rank k (from 0).
+//
+// For each rank, `found` <= q_k <= `cap`, and `found` rises with the rank. The least count at a
+// level is the number of ranks with q_k at or below it, and the weights that reach q_k for the next
+// rank clear that level by the widest margin. So one envelope answers every level.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dominance/first_order/table.hpp"
+
+namespace sdfast::first_order {
+
+// A margin is proved widest to within this.
+inline constexpr double kMarginTolerance = 1e-11;
+
+// Do any weights leave at most `last` rows at or below `level`? A no also serves the ranks from
+// `first` on.
+struct Question {
+  int first, last;
+  double level;
+};
+
+class Envelope {
+ public:
+  // `levels` rise, and include the tie tolerance. Given the benchmark's count at each, the aim is
+  // the largest gap; given none, it is the least count and the widest margin at every level.
+  Envelope(const Table& sample, std::vector<double> levels, std::vector<int> benchmark_counts);
+
+  // Records that `weights` give the ranks from `first` on at least `values`, which rise.
+  void raise(int first, std::span<const double> values, std::span<const double> weights);
+  // Records the answer no.
+  void cap(int rank, double level);
+
+  // Appends what must still be asked of the ranks from `first` to `last`, by rising level.
+  void ask(int first, int last, std::vector<Question>& questions) const;
+  std::vector<Question> questions() const;
+  // Changes whenever the questions may have.
+  std::uint64_t version() const { return version_; }
+
+  int ranks() const { return static_cast<int>(found_.size()); }
+  std::span<const double> levels() const { return levels_; }
+  double found(int rank) const { return found_[rank]; }
+  std::span<const double> witness(int rank) const;
+  int count_found(double level) const;
+  int count_bound(double level) const;
+  bool margin_proved(int rank) const { return cap_[rank] <= found_[rank] + kMarginTolerance; }
+
+  int gap() const { return gap_; }
+  int gap_level() const { return gap_level_; }
+  int gap_bound() const;
+
+ private:
+  int levels_below(double value) const;
+  int levels_below(double value, int at_least) const;
+
+  int corners_;
+  std::vector<double> levels_;
+  std::vector<int> benchmark_counts_;
+  std::vector<double> found_, cap_, witnesses_;
+  std::vector<std::size_t> witness_of_;
+  std::uint64_t version_ = 0;
+  int gap_ = 0, gap_level_ = 0;
+};
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,278 @@
+#include "dominance/first_order/level_tree.hpp"
+
+#include <numeric>
+
+#include "dominance/first_order/knob.hpp"
+
+namespace sdfast::first_order {
+
+LevelTree::LevelTree(const Table& sample, Envelope& envelope, LocalSearch& local, Solver solver,
+                     Budget& budget)
+    : sample_(sample),
+      envelope_(envelope),
+      local_(local),
+      budget_(budget),
+      max_depth_(max_depth(sample)),
+      path_(1),
+      finisher_(solver) {
+  const int n = sample.corners();
+  LevelCell& root = path_[0];
+  root.corner_weights.assign(n * n, 0.0);
+  for (int j = 0; j < n; ++j) {
+    root.corner_weights[j * n + j] = 1;
+    root.corners.push_back(j);
+  }
+  root.rows.resize(sample.rows());
+  std::iota(root.rows.begin(), root.rows.end(), 0);
+}
+
+bool LevelTree::answer(std::span<const Question> questions, bool follow, double work) {
+  follow_ = follow;
+  stop_at_ = budget_.spent() + work;
+  open_.assign(sample_.rows(), false);
+  LevelCell& root = path_[0];
+  root.questions.assign(questions.begin(), questions.end());
+  root.version = envelope_.version() - 1;
+  child_of(0);
+  visit(1, sample_, {});
+
+  refresh(root);
+  bool finished = true;
+  for (const Question& question : root.questions) {
+    if (open_[question.last]) {
+      finished = false;
+    } else {
+      envelope_.cap(question.last, question.level);
+    }
+  }
+  return finished;
+}
+
+// `columns` are the parent's rows at this cell's corners, of which the `fresh` are yet untried.
+void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fresh) {
+  LevelCell& cell = path_[depth];
+  if (budget_.exhausted() || budget_.spent() > stop_at_) return leave_open(cell);
+  g_stat[0]++;
+  if (!narrow(depth, path_[depth - 1], columns, fresh)) return;
+  for (;;) {
+    const auto& questions = cell.questions;
+    const bool may_split = !finisher_.takes_everything() && depth < max_depth_ &&
+                           cell.stalls <= 4 + 2 * cell.values.corners();
+    const int spread = questions.back().last - questions.front().last;
+    const int allowance = std::ranges::max(cell.allowances);
+    if (spread > (may_split ? KNOB(BETA, 0.3) * allowance : 0)) return split_questions(depth);
+    set_demands(cell);
+    if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
+    const bool small =
+        spread == 0 && (allowance <= KNOB(FINA, 1) || demands_.slack.rows() <= KNOB(FINU, 8));
+    if (may_split && !small) {
+      const Split split = conflicts_.split(budget_);
+      if (split.crossings > 1) return split_cell(depth, split);
+    }
+    if (spread > 0) return split_questions(depth);
+
+    const Verdict verdict = finish(cell);
+    if (verdict == Verdict::kOpen) leave_open(cell);
+    if (verdict != Verdict::kFound) return;
+    refresh(cell);
+    if (questions.empty() || !reload(depth)) return;
+  }
+}
+
+// Makes the cell at `depth` from the rows of `source`. Returns false if no question is left.
+bool LevelTree::narrow(int depth, const LevelCell& source, const Columns& columns,
+                       std::span<const int> fresh) {
+  LevelCell& cell = path_[depth];
+  const int n = sample_.corners();
+  const double passes = std::min<double>(cell.questions.size(), 40);
+  budget_.spend(200 + columns.rows * (5 + 1.2 * columns.corners + 0.4 * passes));
+  refresh(cell);
+  for (const int corner : fresh) {
+    if (cell.questions.empty() || !source.serves(cell.questions)) break;
+    cell.set_allowances(source.lost, columns.column(corner));
+    if (std::ranges::max(cell.allowances) < 0) continue;
+    const auto weights = std::span(cell.corner_weights).subspan(cell.corners[corner] * n, n);
+    record(source, cell, columns.column(corner), weights);
+    refresh(cell);
+  }
+  if (cell.questions.empty()) return false;
+  if (!source.serves(cell.questions)) return reload(depth);
+
+  const Ranges ranges = row_ranges(columns, ranges_);
+  cell.set_allowances(source.lost, ranges.high);
+  if (!cell.keep_questions(0)) return false;
+  cell.take_rows(source, columns, ranges);
+  return true;
+}
+
+// Takes the cell's rows afresh from the nearest ancestor that serves its risen levels.
+bool LevelTree::reload(int depth) {
+  LevelCell& cell = path_[depth];
+  g_stat[4]++;
+  int ancestor = depth - 1;
+  while (!path_[ancestor].serves(cell.questions)) --ancestor;
+  const int n = sample_.corners();
+  select_rows(sample_, path_[ancestor].rows, 0, gathered_);
+  reloaded_.reshape(gathered_.rows(), n);
+  for (int j = 0; j < n; ++j) {
+    const auto weights = std::span(cell.corner_weights).subspan(j * n, n);
+    std::ranges::copy(values_at(gathered_, weights, values_), reloaded_.at(j));
+  }
+  budget_.spend(200 + gathered_.size() * (2 + 0.2 * n));
+  cell.corners = path_[0].corners;
+  return narrow(depth, path_[ancestor], reloaded_, path_[0].corners);
+}
+
+// A conflict at the lowest level is one at every level, if none of its rows is counted as lost.
+void LevelTree::set_demands(const LevelCell& cell) {
+  const double lowest = cell.questions.front().level + kRounding;
+  const double highest = cell.questions.back().level + kRounding;
+  const Columns columns = cell.values;
+  if (cell.questions.size() == 1) {
+    shift_rows(cell.values, lowest, demands_.slack);
+  } else {
+    const Ranges ranges = row_ranges(columns, ranges_);
+    int* chosen = room_for(chosen_, columns.rows);
+    int kept = 0;
+    for (int t = 0; t < columns.rows; ++t) {
+      chosen[kept] = t;
+      kept += (ranges.low[t] <= lowest) & (ranges.high[t] > highest);
+    }
+    select_rows(columns, {chosen, chosen + kept}, lowest, demands_.slack);
+  }
+  demands_.weight.assign(demands_.slack.rows(), 1);
+  demands_.allowance = std::ranges::max(cell.allowances);
+}
+
+bool LevelTree::survives_conflicts(LevelCell& cell) {
+  g_stat[1]++;
+  g_stat[5] += demands_.slack.rows();
+  g_stat[6] += demands_.slack.corners();
+  g_stat[7] += demands_.allowance;
+  return cell.keep_questions(
+      conflicts_.pack(demands_, std::ranges::min(cell.allowances) + 1, budget_));
+}
+
+LevelCell& LevelTree::child_of(int depth) {
+  if (depth + 1 == std::ssize(path_)) path_.emplace_back();
+  const LevelCell& parent = path_[depth];
+  LevelCell& child = path_[depth + 1];
+  child.corner_weights = parent.corner_weights;
+  child.corners = parent.corners;
+  child.questions = parent.questions;
+  child.version = parent.version;
+  child.stalls = parent.stalls;
+  return child;
+}
+
+void LevelTree::split_questions(int depth) {
+  const std::span<const Question> questions = path_[depth].questions;
+  const std::size_t half = questions.size() / 2;
+  for (const auto part : {questions.first(half), questions.subspan(half)}) {
+    if (part.empty()) continue;
+    LevelCell& child = child_of(depth);
+    child.questions.assign(part.begin(), part.end());
+    --child.stalls;
+    visit(depth + 1, path_[depth].values, {});
+  }
+}
+
+void LevelTree::split_cell(int depth, const Split& split) {
+  LevelCell& cell = path_[depth];
+  const int n = sample_.corners();
+  const Columns parent = cell.values;
+  split.interpolate(parent.at[split.from], parent.at[split.to], parent.rows,
+                    room_for(cell.added, cell.values.stride()));
+  const auto below = [&](int corner) {
+    return count_at_or_below(parent.column(corner), cell.questions.front().level);
+  };
+  const auto weights = [&](LevelCell& of, int corner) {
+    return &of.corner_weights[cell.corners[corner] * n];
+  };
+  // The half that keeps the better end goes first, as it is likelier to raise the envelope.
+  const int worse = below(split.from) <= below(split.to) ? split.to : split.from;
+  for (const int replaced : {worse, split.from + split.to - worse}) {
+    LevelCell& child = child_of(depth);
+    split.interpolate(weights(cell, split.from), weights(cell, split.to), n,
+                      weights(child, replaced));
+    Columns columns = parent;
+    columns.at[replaced] = cell.added.data();
+    visit(depth + 1, columns, std::span(&replaced, replaced == worse ? 1 : 0));
+  }
+}
+
+// Decides a cell's one question from `demands_`.
+Verdict LevelTree::finish(LevelCell& cell) {
+  g_stat[8]++;
+  const Verdict verdict = finisher_.decide(demands_, budget_, stop_at_ - budget_.spent());
+  if (verdict != Verdict::kFound) return verdict;
+
+  // Widen the margin as far as the same rows allow.
+  const double level = cell.questions[0].level + kRounding / 4;
+  std::span<const double> mix = finisher_.mix(), values = values_at(cell.values, mix, values_);
+  ignored_.assign(cell.values.stride(), kInfinity);
+  for (std::size_t t = 0; t < values.size(); ++t) ignored_[t] = values[t] > level ? 0 : kInfinity;
+  if (std::ranges::count(ignored_, 0.0) > 0) {
+    budget_.spend(lp_.maximise(cell.values, ignored_.data()));
+    if (lp_.value() > level) mix = lp_.mix(), values = lp_.values();
+  }
+  const int n = sample_.corners();
+  weights_.assign(n, 0.0);
+  for (std::size_t c = 0; c < mix.size(); ++c) {
+    for (int j = 0; j < n; ++j)
+      weights_[j] += mix[c] * cell.corner_weights[cell.corners[c] * n + j];
+  }
+  const std::uint64_t before = envelope_.version();
+  record(cell, cell, values, weights_);
+  return envelope_.version() == before ? Verdict::kOpen : Verdict::kFound;
+}
+
+// Gives the envelope the `values` that `weights`, inside `cell`, have on the rows of `source`.
+void LevelTree::record(const LevelCell& source, const LevelCell& cell,
+                       std::span<const double> values, std::span<const double> weights) {
+  sorted_.clear();
+  for (const double value : values) {
+    if (value > cell.questions.front().level) sorted_.push_back(std::min(value, source.ceiling));
+  }
+  const int first = source.lost + static_cast<int>(values.size() - sorted_.size());
+  sorter_.sort(sorted_);
+  sorted_.resize(std::max(1, cell.questions.back().last + 1 - first), source.ceiling);
+  envelope_.raise(first, sorted_, weights);
+  budget_.spend(100 + 25.0 * values.size());
+  g_stat[3]++;
+
+  // Climbing reads every row, so it gets only a share of the work.
+  if (local_work_ < KNOB(LOCAL, 0.1) * budget_.spent()) {
+    const double before = budget_.spent();
+    const int rank = std::max(first, cell.questions[cell.questions.size() / 2].last);
+    local_.climb(rank, weights);
+    local_.exchange(rank);
+    local_work_ += budget_.spent() - before;
+  }
+}
+
+// Brings the cell's questions up to date with the envelope.
+void LevelTree::refresh(LevelCell& cell) {
+  if (cell.version == envelope_.version()) return;
+  cell.version = envelope_.version();
+  auto& questions = cell.questions;
+  if (!follow_) {
+    std::erase_if(questions, [&](const Question& q) { return envelope_.found(q.last) > q.level; });
+    return;
+  }
+  asked_.clear();
+  for (std::size_t q = 0; q < questions.size();) {
+    const int first = questions[q].first;
+    int last = questions[q].last;
+    while (++q < questions.size() && questions[q].first == last + 1) last = questions[q].last;
+    envelope_.ask(first, last, asked_);
+    budget_.spend(40 + 4.0 * (last - first));
+  }
+  questions.swap(asked_);
+}
+
+void LevelTree::leave_open(const LevelCell& cell) {
+  for (const Question& q : cell.questions) std::fill_n(&open_[q.first], q.last + 1 - q.first, true);
+}
+
+}  // namespace sdfast::first_order

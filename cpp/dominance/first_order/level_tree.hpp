@@ -1,0 +1,70 @@
+// Branch and bound over the weights, for many levels at once.
+//
+// A cell is halved across an edge or, once its questions lie too far apart to share a bound,
+// visited once for each half of them. Small cells, and those that splitting does not thin, are
+// finished outright. The depth is capped, so the recursion cannot exhaust the stack.
+#pragma once
+
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "dominance/budget.hpp"
+#include "dominance/first_order/conflicts.hpp"
+#include "dominance/first_order/envelope.hpp"
+#include "dominance/first_order/finisher.hpp"
+#include "dominance/first_order/level_cell.hpp"
+#include "dominance/first_order/local_search.hpp"
+#include "dominance/first_order/sorting.hpp"
+
+namespace sdfast::first_order {
+
+class LevelTree {
+ public:
+  LevelTree(const Table& sample, Envelope& envelope, LocalSearch& local, Solver solver,
+            Budget& budget);
+
+  // Answers `questions` into the envelope with at most `work`, and says whether it finished. If
+  // `follow` is set, a yes leads on to the envelope's next question for the same ranks.
+  bool answer(std::span<const Question> questions, bool follow, double work);
+
+ private:
+  void visit(int depth, const Columns& columns, std::span<const int> fresh);
+  bool narrow(int depth, const LevelCell& source, const Columns& columns,
+              std::span<const int> fresh);
+  bool reload(int depth);
+  bool survives_conflicts(LevelCell& cell);
+  void split_questions(int depth);
+  void split_cell(int depth, const Split& split);
+  Verdict finish(LevelCell& cell);
+
+  LevelCell& child_of(int depth);
+  void set_demands(const LevelCell& cell);
+  void record(const LevelCell& source, const LevelCell& cell, std::span<const double> values,
+              std::span<const double> weights);
+  void refresh(LevelCell& cell);
+  void leave_open(const LevelCell& cell);
+
+  const Table& sample_;
+  Envelope& envelope_;
+  LocalSearch& local_;
+  Budget& budget_;
+  bool follow_ = false;
+  double stop_at_ = 0, local_work_ = 0;
+  int max_depth_;
+  // The cell at each depth. The first is the whole simplex with every row.
+  std::deque<LevelCell> path_;
+  std::vector<char> open_;
+
+  Demands demands_;
+  Conflicts conflicts_;
+  Finisher finisher_;
+  Maximin<double> lp_;
+  Sorter<double> sorter_;
+  Table gathered_, reloaded_;
+  std::vector<double> ranges_, sorted_, weights_, values_, ignored_;
+  std::vector<int> chosen_;
+  std::vector<Question> asked_;
+};
+
+}  // namespace sdfast::first_order

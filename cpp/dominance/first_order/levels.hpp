@@ -1,0 +1,34 @@
+// The statistic and the least count at each level, at order 1.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dominance/budget.hpp"
+#include "dominance/first_order/solver.hpp"
+#include "dominance/first_order/table.hpp"
+
+namespace sdfast::first_order {
+
+struct Gap {
+  int low, high;
+  double level;
+  std::vector<double> weights;
+};
+
+// One entry for each level; `weights` holds a row for each.
+struct LevelAnswers {
+  std::vector<double> count, bound, weights;
+  std::vector<unsigned char> margin_proved;
+};
+
+// `levels` are all the benchmark's scores, rising.
+Gap largest_gap(const Table& sample, std::span<const double> benchmark,
+                std::span<const double> levels, Solver solver, Budget& budget);
+
+// `levels` rise. `earlier` is empty, or an earlier answer for the same levels to build on.
+LevelAnswers least_counts(const Table& sample, std::span<const double> benchmark,
+                          std::span<const double> levels, const LevelAnswers& earlier,
+                          Solver solver, Budget& budget);
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,188 @@
+#include "dominance/first_order/shared_tree.hpp"
+
+#include <cmath>
+
+#include "dominance/first_order/knob.hpp"
+
+namespace sdfast::first_order {
+namespace {
+
+constexpr int kMaxDepth = 24;
+
+Step gain(int slot) { return {slot, {1, 1}}; }
+Step loss(int slot) { return {slot, {-1, -1}}; }
+int excess_slot(int row) { return 2 * row; }
+int shortfall_slot(int row) { return 2 * row + 1; }
+
+// The edge along which the scores move most, judged on a sample of the rows.
+std::pair<int, int> longest_edge(const Columns& columns) {
+  const int step = 1 + columns.rows / 64;
+  std::pair<int, int> edge;
+  double longest = 0;
+  for (int i = 1; i < columns.corners; ++i) {
+    for (int j = 0; j < i; ++j) {
+      double length = 0;
+      for (int t = 0; t < columns.rows; t += step)
+        length += std::abs(columns.at[i][t] - columns.at[j][t]);
+      if (length > longest) longest = length, edge = {i, j};
+    }
+  }
+  return edge;
+}
+
+}  // namespace
+
+SharedTree::SharedTree(const DistinctRows& rows, std::span<Replication> batch, SweepKernel kernel,
+                       Budget& budget)
+    : rows_(rows), kernel_(kernel), budget_(budget) {
+  const int size = rows.values.rows();
+  for (Replication& replication : batch) {
+    int largest = 0;
+    for (const int excess : replication.excess) largest = std::max(largest, std::abs(excess));
+    if (!replication.open() || largest > INT16_MAX) continue;
+    members_.push_back({&replication});
+    largest_ = std::max(largest_, largest);
+  }
+  const int members = static_cast<int>(members_.size());
+  amounts_.reserve((members + kGroup - 1) / kGroup * std::size_t{2} * size);
+  for (int first = 0; first < members; first += kGroup) {
+    const int* excesses[kGroup];
+    for (int lane = 0; lane < kGroup; ++lane) {
+      excesses[lane] = members_[std::min(first + lane, members - 1)].replication->excess.data();
+    }
+    for (int t = 0; t < size; ++t) {
+      Amounts signed_excess, excess, shortfall;
+      for (int lane = 0; lane < kGroup; ++lane) signed_excess[lane] = excesses[lane][t];
+      for (int lane = 0; lane < kGroup; ++lane) {
+        excess[lane] = signed_excess[lane] > 0 ? signed_excess[lane] : 0;
+        shortfall[lane] = excess[lane] - signed_excess[lane];
+      }
+      amounts_.push_back(excess);
+      amounts_.push_back(shortfall);
+    }
+  }
+  for (int t = 0; t < size; ++t) {
+    benchmark_events_.push_back({rows.scores[t] - kClearance, loss(shortfall_slot(t))});
+    benchmark_events_.push_back({rows.scores[t] + kClearance, gain(excess_slot(t))});
+  }
+  sorter_.sort(benchmark_events_);
+  benchmark_events_.push_back({kInfinity, {}});
+  budget.spend(size * (50 + 2.0 * members));
+}
+
+// Sets the `peak` of `members`, which rise, and returns the work done.
+double SharedTree::sweep(const Ranges& ranges, std::span<const int> members) {
+  const int size = rows_.values.rows();
+  Event* events = room_for(events_, 2 * size + 1);
+  for (int t = 0; t < size; ++t) {
+    events[t] = {ranges.high[t] - kClearance, loss(excess_slot(t))};
+    events[size + t] = {ranges.low[t] + kClearance, gain(shortfall_slot(t))};
+  }
+  sorter_.sort({events, events + 2 * size});
+  events[2 * size].at = kInfinity;
+  steps_.resize(4 * size);
+  const Event* next[2] = {events, benchmark_events_.data()};
+  for (Step& step : steps_) {
+    const bool second = next[1]->at < next[0]->at;
+    step = (second ? next[1] : next[0])->step;
+    next[0] += !second;
+    next[1] += second;
+  }
+
+  double work = 300 + size * (50.0 + rows_.values.corners());
+  Peaks peaks{};
+  int group = -1;
+  for (const int member : members) {
+    if (member / kGroup != group) {
+      group = member / kGroup;
+      peaks = kernel_.peaks(&amounts_[std::size_t{2} * size * group], largest_, steps_);
+      work += 6.0 * size;
+    }
+    members_[member].peak = peaks[member % kGroup];
+  }
+  budget_.spend(work);
+  g_stat[12]++;
+  return work;
+}
+
+std::vector<int> SharedTree::open_members() const {
+  std::vector<int> open;
+  for (int member = 0; member < std::ssize(members_); ++member) {
+    if (members_[member].replication->open()) open.push_back(member);
+  }
+  return open;
+}
+
+// Gaps are widest far from the benchmark, so most shares are left at 0.
+std::vector<double> SharedTree::random_weights() {
+  const int n = rows_.values.corners();
+  std::vector<double> weights(n);
+  if (corners_tried_ < n) {
+    weights[corners_tried_++] = 1;
+    return weights;
+  }
+  double total = 0;
+  for (int draws = 2 + random_() % n; draws > 0; --draws) {
+    const double share = 1.0 + random_();
+    weights[random_() % n] += share;
+    total += share;
+  }
+  for (double& share : weights) share /= total;
+  return weights;
+}
+
+void SharedTree::try_points(double work_each) {
+  // Each replication that a point settles buys more points.
+  double idle = 0;
+  for (auto open = open_members(); !open.empty() && !budget_.exhausted(); open = open_members()) {
+    if (corners_tried_ == rows_.values.corners() && idle >= work_each) break;
+    const auto scores = values_at(rows_.values, random_weights(), scratch_);
+    idle += sweep({scores, scores}, open) / open.size();
+    for (const int member : open) {
+      Replication& replication = *members_[member].replication;
+      replication.low = std::max(replication.low, members_[member].peak);
+      if (!replication.open()) idle -= work_each / open.size();
+    }
+  }
+}
+
+void SharedTree::bound(double work_each) {
+  path_.resize(kMaxDepth + 1);
+  const std::vector<int> open = path_[0].members = open_members();
+  for (const int member : open) members_[member].highest_leaf = members_[member].work = 0;
+  if (!open.empty()) visit(1, rows_.values, work_each);
+  for (const int member : open) {
+    Replication& replication = *members_[member].replication;
+    replication.high = std::min(replication.high, members_[member].highest_leaf);
+  }
+}
+
+void SharedTree::visit(int depth, const Columns& columns, double work_each) {
+  Cell& cell = path_[depth];
+  const auto& asked = path_[depth - 1].members;
+  const double share = sweep(row_ranges(columns, scratch_), asked) / asked.size();
+  const bool last = depth == kMaxDepth || columns.corners == 1 || budget_.exhausted();
+  cell.members.clear();
+  for (const int index : asked) {
+    Member& member = members_[index];
+    member.work += share;
+    if (last || member.work > work_each || member.peak < member.replication->wanted()) {
+      member.highest_leaf = std::max(member.highest_leaf, member.peak);
+    } else {
+      cell.members.push_back(index);
+    }
+  }
+  if (cell.members.empty()) return;
+
+  const auto [first, second] = longest_edge(columns);
+  double* added = room_for(cell.added, padded<double>(columns.rows));
+  for (int t = 0; t < columns.rows; ++t)
+    added[t] = (columns.at[first][t] + columns.at[second][t]) / 2;
+  for (const int replaced : {first, second}) {
+    Columns half = columns;
+    half.at[replaced] = added;
+    visit(depth + 1, half, work_each);
+  }
+}
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,67 @@
+// One tree over the weights for a whole batch of replications.
+//
+// All have the same rows, so a cell sorts its rows' lowest and highest scores once and sweeps the
+// level across them for every replication. Letting each row take whichever suits it bounds the gap
+// in the cell; at a single point the same sweep is exact, and gives a witness.
+#pragma once
+
+#include <deque>
+#include <random>
+#include <span>
+#include <vector>
+
+#include "dominance/budget.hpp"
+#include "dominance/first_order/replication.hpp"
+#include "dominance/first_order/sorting.hpp"
+#include "dominance/first_order/sweep_kernel.hpp"
+
+namespace sdfast::first_order {
+
+class SharedTree {
+ public:
+  // Takes on those of `batch` whose excesses fit 16 bits.
+  SharedTree(const DistinctRows& rows, std::span<Replication> batch, SweepKernel kernel,
+             Budget& budget);
+
+  // Seeks witnesses at the corners, and then at random weights for as long as that pays.
+  void try_points(double work_each);
+  // Lowers the upper bounds, dropping a replication once its share of the work exceeds `work_each`.
+  void bound(double work_each);
+
+ private:
+  struct Event {
+    double at;
+    Step step;
+    operator double() const { return at; }
+  };
+  struct Member {
+    Replication* replication;
+    long peak = 0, highest_leaf = 0;
+    double work = 0;
+  };
+  struct Cell {
+    std::vector<int> members;
+    std::vector<double> added;
+  };
+
+  double sweep(const Ranges& ranges, std::span<const int> members);
+  void visit(int depth, const Columns& columns, double work_each);
+  std::vector<int> open_members() const;
+  std::vector<double> random_weights();
+
+  const DistinctRows& rows_;
+  SweepKernel kernel_;
+  Budget& budget_;
+  std::vector<Member> members_;
+  // For each group, two slots a row: its excess where positive, and its shortfall where negative.
+  std::vector<Amounts> amounts_;
+  int largest_ = 1, corners_tried_ = 0;
+  std::vector<Event> benchmark_events_, events_;
+  std::vector<Step> steps_;
+  std::vector<double> scratch_;
+  std::deque<Cell> path_;
+  Sorter<Event> sorter_;
+  std::mt19937 random_;
+};
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,58 @@
+#include "dominance/first_order/split.hpp"
+
+#include <cmath>
+
+#include "dominance/first_order/knob.hpp"
+
+namespace sdfast::first_order {
+
+SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float> weak_spot,
+                                     std::vector<float>& scratch) {
+  const auto& slack = sketch.slack;
+  const int rows = slack.rows();
+  const auto zero = all(0.0f);
+  float* importance = room_for(scratch, slack.stride());
+  for (int t = 0; t < rows; t += kLanes<float>) {
+    const auto hardness = 1.01f - load(sketch.ease.data() + t);
+    auto w = load(sketch.weight.data() + t);
+    for (int p = 0; p < KNOB(POW, 3); ++p) w *= hardness;
+    store(importance + t, w);
+  }
+
+  Split split;
+  float best = 0;
+  const float still = KNOB(STILL, 0), mu = KNOB(MU, 2);
+  for (int from = 1; from < slack.corners(); ++from) {
+    for (int to = 0; to < from; ++to) {
+      auto sum = zero;
+      for (int t = 0; t < rows; t += kLanes<float>) {
+        const auto x = load(slack.at(from) + t), y = load(slack.at(to) + t);
+        const auto change = magnitude(x - y) * load(importance + t);
+        sum += (x > zero) != (y > zero) ? change : still * change;
+      }
+      const float score = lane_sum(sum) * (1 + mu * (weak_spot[from] + weak_spot[to]));
+      if (score > best) {
+        best = score;
+        split = {from, to};
+      }
+    }
+  }
+  if (best == 0) return split;
+
+  float mean = 0, total = 0;
+  for (int t = 0; t < rows; ++t) {
+    const float x = slack.at(split.from)[t], y = slack.at(split.to)[t];
+    if ((x > 0) == (y > 0)) continue;
+    const float w = KNOB(WMEAN, 0) ? importance[t] : 1;
+    mean += w * x / (x - y);
+    total += w;
+    ++split.crossings;
+  }
+  if (split.crossings == 0) return split;
+  const double scaled = mean / total + KNOB(MID, 0.3) * (0.5 - mean / total);
+  const double to_share = scaled * sketch.corner_scale[split.to];
+  split.fraction = to_share / (to_share + (1 - scaled) * sketch.corner_scale[split.from]);
+  return split;
+}
+
+}  // namespace sdfast::first_order

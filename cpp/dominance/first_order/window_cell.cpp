@@ -1,0 +1,80 @@
+#include "dominance/first_order/window_cell.hpp"
+
+namespace sdfast::first_order {
+
+void WindowCell::take_rows(const WindowCell& parent, const Columns& columns, const Ranges& ranges,
+                           std::vector<int>& scratch) {
+  int* chosen = room_for(scratch, columns.rows);
+  int kept = 0;
+  long lost_here = 0;
+  for (const Side side : window.sides(parent.above, columns.rows)) {
+    above = kept;
+    for (int t = side.first; t < side.end; ++t) {
+      const bool is_lost = ranges.high[t] <= side.easiest, is_safe = ranges.low[t] >= side.hardest;
+      chosen[kept] = t;
+      kept += !(is_lost | is_safe);
+      lost_here += is_lost * parent.weight[t];
+    }
+  }
+  lost = parent.lost + lost_here;
+  stalls = kept == columns.rows ? stalls + 1 : 0;
+  weight.resize(kept);
+  for (int t = 0; t < kept; ++t) weight[t] = parent.weight[chosen[t]];
+  select_rows(columns, {chosen, chosen + kept}, 0, values);
+  drop_dominated_corners(values, corner_failures);
+}
+
+void WindowCell::levels_inside(const Ranges& ranges, std::vector<double>& levels) const {
+  for (const Side side : sides()) {
+    for (int t = side.first; t < side.end; ++t) {
+      if (ranges.high[t] < side.hardest) levels.push_back(side.sign * ranges.high[t]);
+      if (ranges.low[t] > side.easiest) levels.push_back(side.sign * ranges.low[t]);
+    }
+  }
+}
+
+void WindowCell::relaxed_demands(const Ranges& ranges, std::vector<int>& scratch,
+                                 Demands& demands) const {
+  int* chosen = room_for(scratch, values.rows());
+  int kept = 0, kept_above = 0;
+  for (const Side side : sides()) {
+    kept_above = kept;
+    for (int t = side.first; t < side.end; ++t) {
+      chosen[kept] = t;
+      kept += (ranges.high[t] >= side.hardest) & (ranges.low[t] <= side.easiest);
+    }
+  }
+  demands.weight.resize(kept);
+  for (int t = 0; t < kept; ++t) demands.weight[t] = weight[chosen[t]];
+  demands.slack.reshape(kept, values.corners());
+  for (int j = 0; j < values.corners(); ++j) {
+    const double* column = values.at(j);
+    double* slack = demands.slack.at(j);
+    for (const Side side : window.sides(kept_above, kept)) {
+      for (int t = side.first; t < side.end; ++t) slack[t] = column[chosen[t]] - side.easiest;
+    }
+  }
+}
+
+long WindowCell::exact_demands(std::span<const LevelEvent> benchmark, Demands& demands) const {
+  const int rows = values.rows(), corners = values.corners();
+  long failing_at_first = 0;
+  demands.weight = weight;
+  for (const LevelEvent event : benchmark) {
+    demands.weight.push_back(std::abs(event.change));
+    failing_at_first += std::max(0, -event.change);
+  }
+  demands.slack.reshape(static_cast<int>(demands.weight.size()), 2 * corners);
+  for (int j = 0; j < 2 * corners; ++j) {
+    const double level = j < corners ? window.from : window.to;
+    const double* column = values.at(j % corners);
+    double* slack = demands.slack.at(j);
+    for (int t = 0; t < rows; ++t) *slack++ = column[t] - (t < above ? level : -level);
+    for (const LevelEvent event : benchmark) {
+      *slack++ = event.change > 0 ? event.at - level : level - event.at;
+    }
+  }
+  return failing_at_first;
+}
+
+}  // namespace sdfast::first_order

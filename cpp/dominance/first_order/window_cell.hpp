@@ -1,0 +1,71 @@
+// A simplex of weights and an open window of levels, for one replication.
+//
+// Each row makes a demand as heavy as its excess: to score above the level if that is positive, and
+// below if negative. Its benchmark score makes the opposite one. The gap is then the total of the
+// excesses' magnitudes less the weight of the demands that fail.
+//
+// The rows that want to be above come first. The others are stored negated, so every demand is that
+// a value exceed the level or its negative, and the clearance is already taken off.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dominance/first_order/demands.hpp"
+
+namespace sdfast::first_order {
+
+// Passing this level changes the failed weight by `change`.
+struct LevelEvent {
+  double at;
+  int change;
+  operator double() const { return at; }
+};
+
+// The rows from `first` to `end` are met somewhere in the window above `easiest`, and all through
+// it from `hardest` up.
+struct Side {
+  int first, end, sign;
+  double easiest, hardest;
+};
+
+struct Window {
+  double from, to;
+
+  std::array<Side, 2> sides(int above, int rows) const {
+    return {Side{0, above, 1, from, to}, Side{above, rows, -1, -to, -from}};
+  }
+};
+
+struct WindowCell {
+  Window window;
+  Table values;
+  std::vector<int> weight;
+  int above = 0;
+  // The weight of the rows that fail everywhere in the cell.
+  long lost = 0;
+  // For each corner, the least failed weight seen there.
+  std::vector<int> corner_failures;
+  // Splits in a row that have decided nothing.
+  int stalls = 0;
+  // The values at the corner that splitting this cell adds.
+  std::vector<double> added;
+
+  std::array<Side, 2> sides() const { return window.sides(above, values.rows()); }
+
+  // Keeps the undecided ones among the rows of `parent`, whose values here are `columns`.
+  void take_rows(const WindowCell& parent, const Columns& columns, const Ranges& ranges,
+                 std::vector<int>& scratch);
+
+  // The levels inside the window at which some row's lowest or highest value is passed.
+  void levels_inside(const Ranges& ranges, std::vector<double>& levels) const;
+
+  // The rows that can be met all through the window, each at the level easiest for it.
+  void relaxed_demands(const Ranges& ranges, std::vector<int>& scratch, Demands& demands) const;
+
+  // Every row and the `benchmark` events inside the window, over the prism whose corners are the
+  // simplex's at either end of the window. Returns the weight of the events that start as failures.
+  long exact_demands(std::span<const LevelEvent> benchmark, Demands& demands) const;
+};
+
+}  // namespace sdfast::first_order

@@ -1,0 +1,99 @@
+"""Every solver against enumeration, on small seeded problems with and without ties."""
+
+import numpy as np
+import pytest
+
+import sdfast
+from sdfast.dominance import draw_resamples
+from tests.dominance import first_order_twins as twins
+
+SOLVERS = ["auto", "search", "highs"]
+
+
+def cases(search, highs):
+    return [
+        (solver, seed)
+        for solver in SOLVERS
+        for seed in range(highs if solver == "highs" else search)
+    ]
+
+
+def assert_levels_match(data, benchmark, solver):
+    scores, reached, least, margins = twins.levels(data, benchmark)
+    rows = len(data)
+    found = sdfast.dominating_weights(data, benchmark, solver=solver, n_jobs=1)
+    assert found.exact
+    table = found.levels
+    np.testing.assert_allclose(table["level"], scores, atol=1e-12)
+    np.testing.assert_allclose(table["benchmark_cdf"] * rows, reached)
+    np.testing.assert_allclose(table["cdf"] * rows, least)
+    np.testing.assert_allclose(table["cdf_bound"] * rows, least)
+    np.testing.assert_array_equal(table["dominates"], least < reached)
+    for level, count, margin, weights in zip(
+        scores, least, margins, found.schemes.to_numpy(), strict=True
+    ):
+        assert weights.min() >= 0 and weights.sum() == pytest.approx(1, abs=1e-12)
+        assert twins.recount(data, weights, level) == count
+        if count < rows:
+            assert np.sort(data @ weights)[count] == pytest.approx(margin, abs=1e-9)
+
+    test = sdfast.sde_test(data, benchmark, replications=0, solver=solver)
+    gap = (reached - least).max()
+    assert test.exact and test.statistic == pytest.approx(gap / np.sqrt(rows))
+    assert (
+        twins.recount(data, benchmark, test.level) - twins.recount(data, test.weights, test.level)
+        == gap
+    )
+
+
+def assert_replications_match(data, benchmark, counts, expected, solver):
+    options = {"resamples": counts, "solver": solver, "n_jobs": 1}
+    full = sdfast.sde_test(data, benchmark, distribution=True, **options)
+    assert full.exact
+    for bound in ("low", "high"):
+        np.testing.assert_allclose(full.distribution[bound] * np.sqrt(len(data)), expected)
+    pvalue = np.mean(expected >= round(full.statistic * np.sqrt(len(data))))
+    assert full.pvalue_bounds == (pvalue, pvalue)
+    assert sdfast.sde_test(data, benchmark, **options).pvalue_bounds == (pvalue, pvalue)
+
+
+@pytest.mark.parametrize(("solver", "seed"), cases(search=48, highs=12))
+def test_statistic_and_levels_equal_enumeration(solver, seed):
+    assert_levels_match(*twins.small_problem(seed), solver)
+
+
+@pytest.mark.parametrize("solver", ["auto", "search"])
+@pytest.mark.parametrize(("rows", "columns"), [(200, 2), (70, 3), (24, 5)])
+@pytest.mark.parametrize("seed", range(4))
+def test_deeper_trees_equal_enumeration(solver, rows, columns, seed):
+    rng = np.random.default_rng(seed)
+    data = rng.random((rows, columns)) if seed % 2 else rng.integers(1, 6, (rows, columns)) * 1.0
+    assert_levels_match(data, np.full(columns, 1 / columns), solver)
+
+
+@pytest.mark.parametrize(("solver", "seed"), cases(search=16, highs=8))
+def test_each_replication_equals_enumeration(solver, seed):
+    data, benchmark = twins.small_problem(seed, rows=7)
+    counts = draw_resamples(data, 8 if solver == "highs" else 70, scheme="iid", seed=seed)
+    assert_replications_match(data, benchmark, counts, twins.gaps(data, benchmark, counts), solver)
+
+
+@pytest.mark.parametrize("solver", ["auto", "search"])
+@pytest.mark.parametrize("seed", range(4))
+def test_replications_of_two_columns_equal_enumeration(solver, seed):
+    rng = np.random.default_rng(seed)
+    data = rng.normal(size=(40, 2)) if seed % 2 else rng.integers(0, 9, (40, 2)) * 1.0
+    benchmark = np.array([0.5, 0.5])
+    counts = draw_resamples(data, 140, scheme="circular", block_size=3, seed=seed)
+    expected = twins.gaps_of_two_columns(data, benchmark, counts)
+    assert_replications_match(data, benchmark, counts, expected, solver)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_search_equals_highs_where_enumeration_is_too_slow(seed):
+    rng = np.random.default_rng(seed)
+    data = rng.random((20, 6)) if seed else rng.integers(1, 6, (20, 6))
+    options = {"replications": 3, "scheme": "iid", "seed": seed, "distribution": True}
+    search, highs = (sdfast.sde_test(data, solver=s, **options) for s in ("search", "highs"))
+    assert search.statistic == highs.statistic
+    assert search.distribution.equals(highs.distribution)
