@@ -31,6 +31,15 @@ def test_the_ranking_shows_the_intervals():
     assert np.allclose(bars, table[["score_low", "score_high"]])
 
 
+def test_periods_are_spaced_by_time():
+    index = risk_index(PANEL.query("period in (2001, 2002, 2006)"), weights=[1, 0])
+    assert report.plot_risk_over_time(index).axes[0].lines[0].get_xdata().tolist() == [
+        2001,
+        2002,
+        2006,
+    ]
+
+
 def test_every_plot_draws_names_as_text_on_the_axes_given():
     names = {"x1": r"_a $\bad{$", "x2": "b $ and $"}
     panel = PANEL.rename(columns=names).rename(index={"C01": r"$\oops$"})

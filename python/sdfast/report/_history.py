@@ -59,9 +59,10 @@ def plot_risk_over_time(
         if unknown := [entity for entity in named if entity not in lines]:
             raise InputError(f"There are no scores for {listing(unknown)}.")
     ax = style.axes_for(ax, 4.6)
+    places = style.time_axis(ax, periods)
     for entity in lines.columns.difference(named, sort=False):
-        ax.plot(lines[entity].to_numpy(), color=style.FAINT, linewidth=0.7, zorder=1)
-    _named_lines(ax, lines[named])
+        ax.plot(places, lines[entity], color=style.FAINT, linewidth=0.7, zorder=1)
+    _named_lines(ax, places, lines[named])
     return style.finish(ax, style.of_part("Risk over time", index.name), xlabel, "Risk score")
 
 
@@ -89,13 +90,13 @@ def plot_rolling_weights(
         weights = windows.subindices[check_choice("subindex", subindex, names)]
     ax = style.axes_for(ax)
     ax.set_ylim(-0.03, 1.03)
-    _named_lines(ax, weights)
+    _named_lines(ax, style.time_axis(ax, weights.index), weights)
     title = f"Weights over {'expanding' if windows.expanding else 'rolling'} windows"
     title = style.of_part(title, subindex or "overall")
     return style.finish(ax, title, "Last period of the window", "Weight")
 
 
-def _named_lines(ax: Axes, lines: pd.DataFrame) -> None:
+def _named_lines(ax: Axes, places: np.ndarray, lines: pd.DataFrame) -> None:
     ends = []
     for number, (name, line) in enumerate(lines.items()):
         colour = style.PALETTE[number % len(style.PALETTE)]
@@ -103,9 +104,6 @@ def _named_lines(ax: Axes, lines: pd.DataFrame) -> None:
         # A value between two gaps has no line to show it.
         alone = present & ~np.r_[False, present[:-1]] & ~np.r_[present[1:], False]
         marked = present if len(line) <= 12 else alone
-        ax.plot(line.to_numpy(), color=colour, lw=1.7, marker="o", ms=3, markevery=list(marked))
+        ax.plot(places, line, color=colour, lw=1.7, marker="o", ms=3, markevery=list(marked))
         ends.append((line.dropna().iloc[-1], style.short(name), colour))
-    pad = 0.015 * max(len(lines) - 1, 1)
-    ax.set_xlim(-pad, len(lines) - 1 + pad)
-    style.period_ticks(ax, lines.index)
     style.label_line_ends(ax, ends)

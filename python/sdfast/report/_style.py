@@ -60,16 +60,31 @@ def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: A
         text.set(text=label, parse_math=False)
 
 
-def period_ticks(ax: Axes, periods: pd.Index) -> None:
-    """Label the positions 0, 1, ... with a readable number of the periods."""
-    from sdfast.index._periods import period_name
+def time_axis(ax: Axes, periods: pd.Index) -> np.ndarray:
+    """Set the x axis to rising `periods`, spaced by the time between them; return their places."""
+    from sdfast.index._periods import as_times, period_name
 
-    least = len(periods) / 8
-    by_frequency = {"Q-DEC": (1, 2, 4), "M": (1, 2, 3, 6, 12)}
-    steps = by_frequency.get(getattr(periods, "freqstr", ""), (1, 2, 5, 10))
-    step = next((s for s in steps if s >= least), steps[-1] * int(np.ceil(least / steps[-1])))
-    places = range(0, len(periods), step)
-    ax.set_xticks(places, [short(period_name(periods[at]), 14) for at in places], parse_math=False)
+    times = as_times(periods)
+    if hasattr(times, "to_timestamp") or times.dtype.kind == "M":
+        places = (times.asi8 - times.asi8[0]).astype(float)
+    elif times.dtype.kind in "iuf":
+        places = times.to_numpy(dtype=float)
+    else:
+        places = np.arange(len(periods), dtype=float)
+    span = places[-1] - places[0] or 1.0
+    names = [short(period_name(period), 14) for period in periods]
+    least = span / (8 if max(map(len, names)) < 9 else 6)
+    # Ticks a whole number of years apart stay on one quarter or month.
+    year = {"Q-DEC": 4, "M": 12}.get(getattr(times, "freqstr", ""))
+    if year and least > year / 2:
+        least = year * np.ceil(least / year)
+    ticks = [0]
+    for at, place in enumerate(places):
+        if place - places[ticks[-1]] >= least:
+            ticks.append(at)
+    ax.set_xticks(places[ticks], [names[at] for at in ticks], parse_math=False)
+    ax.set_xlim(places[0] - 0.015 * span, places[-1] + 0.015 * span)
+    return places
 
 
 def label_line_ends(ax: Axes, ends: Sequence[tuple[float, str, str]]) -> None:
