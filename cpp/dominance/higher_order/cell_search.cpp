@@ -24,7 +24,8 @@ CellSearch::CellSearch(const Problem& problem, Budget& budget)
 
 void CellSearch::load(std::span<const std::int32_t> counts) {
   resample_.load(counts);
-  budget_.spend(problem_.rows() * (6.0 + columns_));
+  shape_.fit(resample_.redrawn());
+  budget_.spend(problem_.rows() * (20 + columns_ * (3 + 0.1 * columns_)));
 }
 
 Bounds CellSearch::narrow(Bounds bounds, const Goal& goal, double stop_at) {
@@ -53,7 +54,7 @@ Corner& CellSearch::new_corner() {
 void CellSearch::tabulate(Corner& corner, const BenchmarkTables& benchmark, const Grid& grid) {
   bound_.tabulate(corner, benchmark, grid);
   for (int k = grid.first; k <= grid.last; ++k) best_ = std::max(best_, corner.gap[k]);
-  budget_.spend(300 + problem_.rows() * (1.5 + 0.5 * problem_.degree() + 0.1 * columns_));
+  budget_.spend(600 + problem_.rows() * (2.5 + problem_.degree() + 0.2 * columns_));
 }
 
 double CellSearch::regrid(double from, double to, double curvature, int depth) {
@@ -81,8 +82,8 @@ double CellSearch::visit(const BenchmarkTables& benchmark, Grid grid, double cur
   }
   const Peak peak =
       bound_.evaluate(corners, shape_.place_tangent(gaps_, curvature), benchmark, grid);
-  budget_.spend(400 + columns_ * columns_ * (25.0 + 0.5 * columns_) +
-                problem_.rows() * (0.6 + 0.06 * columns_ * (1 + problem_.degree())));
+  budget_.spend(1000 + columns_ * columns_ * (35.0 + 0.5 * columns_) +
+                problem_.rows() * (1.5 + 0.1 * columns_ * (1 + problem_.degree())));
 
   const double cutoff = goal_.cutoff(best_);
   if (peak.bound <= cutoff || stopped() || depth >= kMostDepth) return peak.bound;

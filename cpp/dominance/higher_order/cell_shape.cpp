@@ -1,5 +1,6 @@
 #include "dominance/higher_order/cell_shape.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "dominance/higher_order/kernels.hpp"
@@ -7,14 +8,48 @@
 namespace sdfast::higher_order {
 
 CellShape::CellShape(const Problem& problem)
-    : size_(problem.columns()), metric_(size_), distances_(size_), shares_(size_), spread_(size_) {
+    : size_(problem.columns()),
+      degree_(problem.degree()),
+      top_(problem.top()),
+      metric_(size_),
+      distances_(size_),
+      shares_(size_),
+      spread_(size_) {
+  std::vector<double> squares(problem.scores().size());
   for (int i = 0; i < size_; ++i) {
-    for (int j = 0; j <= i; ++j) {
-      metric_[i][j] = metric_[j][i] = dot(problem.excess(i), problem.excess(j));
-    }
+    const auto excess = problem.excess(i);
+    for (std::size_t t = 0; t < squares.size(); ++t) squares[t] += excess[t] * excess[t];
   }
-  // Keeps every edge long enough to be split in the end, whatever the rounding.
-  for (int i = 0; i < size_; ++i) metric_[i][i] *= 1 + 1e-12;
+  std::erase_if(squares, [](double square) { return square < 1e-28; });
+  if (squares.empty()) return;
+  const auto median = squares.begin() + std::ssize(squares) / 2;
+  std::ranges::nth_element(squares, median);
+  outlying_ = 10 * *median;
+}
+
+void CellShape::fit(const RowGroup& rows) {
+  const std::size_t count = rows.size;
+  excess_ = rows.by_column;
+  const auto excess = [&](int i) { return std::span(excess_).subspan(i * count, count); };
+  influence_.assign(count, 0);
+  scratch_.resize(count);
+  for (int i = 0; i < size_; ++i) {
+    add_multiple(excess(i), -1, rows.benchmark);
+    multiply(scratch_, excess(i), excess(i));
+    add_multiple(influence_, 1, scratch_);
+  }
+  // Low rows bend the gap most. An outlier is held back, or every split would follow it alone.
+  for (std::size_t t = 0; t < count; ++t) {
+    const double depth = top_ - rows.benchmark[t] + std::sqrt(influence_[t] / size_);
+    influence_[t] = rows.weights[t] * power(std::abs(depth), std::max(0, degree_ - 2)) /
+                    std::max(influence_[t], outlying_);
+  }
+  for (int i = 0; i < size_; ++i) {
+    multiply(scratch_, influence_, excess(i));
+    for (int j = 0; j <= i; ++j) metric_[i][j] = metric_[j][i] = dot(scratch_, excess(j));
+    // Keeps every edge long enough to be split in the end, whatever the rounding.
+    metric_[i][i] *= 1 + 1e-12;
+  }
 }
 
 void CellShape::set_to_column(Point& point, int column) const {

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "dominance/higher_order/grid.hpp"
 #include "dominance/higher_order/problem.hpp"
 #include "dominance/higher_order/square.hpp"
 
@@ -20,6 +21,9 @@ struct Point {
 class CellShape {
  public:
   explicit CellShape(const Problem& problem);
+
+  // Takes the metric from the rows that get tangents.
+  void fit(const RowGroup& rows);
 
   void set_to_column(Point& point, int column) const;
   static void set_to_middle(Point& point, const Point& left, const Point& right);
@@ -38,10 +42,14 @@ class CellShape {
   std::pair<int, int> edge_to_split(int worst) const;
 
  private:
-  const int size_;
+  const int size_, degree_;
+  const double top_;
+  // A row whose squared excesses sum to more is an outlier.
+  double outlying_ = 1;
   Square metric_, distances_;
   // `spread_` is `distances_` times `shares_`.
   std::vector<double> shares_, spread_;
+  std::vector<double> excess_, influence_, scratch_;
 };
 
 }  // namespace sdfast::higher_order

@@ -25,6 +25,11 @@ Weights preference_for(const Problem& problem) {
   return preference;
 }
 
+std::unique_ptr<Minimiser> minimiser_for(const Problem& problem, Solver solver) {
+  if (problem.degree() > 1) return make_newton(problem, kTolerance / 4);
+  return (solver == Solver::kHighs ? make_highs : make_windowed)(problem, preference_for(problem));
+}
+
 class LevelSolver {
  public:
   LevelSolver(const Problem& problem, Solver solver, Budget& budget)
@@ -32,7 +37,7 @@ class LevelSolver {
         solver_(solver),
         budget_(budget),
         preference_(preference_for(problem)),
-        minimiser_(make_minimiser(problem, solver, preference_)),
+        minimiser_(minimiser_for(problem, solver)),
         benchmark_(problem, problem.benchmark()),
         last_{problem.benchmark(), 0, {}} {
     budget.spend(Sweep::work(problem));
@@ -85,8 +90,16 @@ class LevelSolver {
   }
 
   void solve(double level) {
-    last_ = minimiser_->solve(level, last_.weights, budget_);
-    solved_level_ = level;
+    // From order 3 the best weights drift smoothly, and carrying on their drift saves a step.
+    Weights start = last_.weights;
+    if (problem_.degree() > 1 && earlier_level_) {
+      const double ratio =
+          std::min(20.0, (level - *solved_level_) / (*solved_level_ - *earlier_level_));
+      for (std::size_t i = 0; i < start.size(); ++i) start[i] += ratio * (start[i] - earlier_[i]);
+      project(start);
+    }
+    earlier_ = std::exchange(last_, minimiser_->solve(level, start, budget_)).weights;
+    earlier_level_ = std::exchange(solved_level_, level);
   }
 
   double proved_at(double level) const {
@@ -143,7 +156,8 @@ class LevelSolver {
   std::unique_ptr<Minimiser> minimiser_;
   Sweep benchmark_;
   Minimum last_;
-  std::optional<double> solved_level_;
+  Weights earlier_;
+  std::optional<double> solved_level_, earlier_level_;
   std::optional<Sweep> coasting_, widest_;
   double widest_level_ = 0;
   bool widest_proved_ = false;

@@ -4,12 +4,6 @@
 
 namespace sdfast::higher_order {
 
-std::unique_ptr<Minimiser> make_minimiser(const Problem& problem, Solver solver,
-                                          const Weights& preference) {
-  if (problem.degree() > 1) return make_newton(problem);
-  return (solver == Solver::kHighs ? make_highs : make_simplex)(problem, preference);
-}
-
 Minimum certify_linear(const Problem& problem, double level, Weights weights,
                        std::span<const double> multipliers, std::span<double> scratch) {
   project(weights);

@@ -43,10 +43,10 @@ class Minimiser {
 
 // The linear programmes subtract `preference` times the weights from the shortfall, to break ties.
 std::unique_ptr<Minimiser> make_simplex(const Problem& problem, const Weights& preference);
+std::unique_ptr<Minimiser> make_windowed(const Problem& problem, const Weights& preference);
 std::unique_ptr<Minimiser> make_highs(const Problem& problem, const Weights& preference);
-std::unique_ptr<Minimiser> make_newton(const Problem& problem);
-std::unique_ptr<Minimiser> make_minimiser(const Problem& problem, Solver solver,
-                                          const Weights& preference);
+// `precision` is the slack to leave in the bound, as a shift of every score.
+std::unique_ptr<Minimiser> make_newton(const Problem& problem, double precision);
 
 // At order 2: what `weights` reach and what `multipliers`, all in [0, 1], prove.
 Minimum certify_linear(const Problem& problem, double level, Weights weights,

@@ -14,8 +14,11 @@ namespace {
 
 class NewtonMinimiser final : public Minimiser {
  public:
-  explicit NewtonMinimiser(const Problem& problem)
-      : problem_(problem), degree_(problem.degree()), columns_(problem.columns()) {
+  NewtonMinimiser(const Problem& problem, double precision)
+      : problem_(problem),
+        precision_(precision),
+        degree_(problem.degree()),
+        columns_(problem.columns()) {
     for (auto* each : {&distance_, &curvature_, &slope_, &rate_, &trial_}) {
       each->resize(problem.rows());
     }
@@ -25,6 +28,7 @@ class NewtonMinimiser final : public Minimiser {
   Minimum solve(double level, const Weights& start, Budget& budget) override {
     weights_ = start;
     const int most_steps = 200 + 20 * columns_;
+    double last_slack = std::numeric_limits<double>::infinity();
     for (int steps = 0;; ++steps) {
       problem_.distances(level, weights_, distance_);
       positive_powers(curvature_, distance_, degree_ - 2);
@@ -34,7 +38,10 @@ class NewtonMinimiser final : public Minimiser {
       const double slack = std::ranges::max(pull_) - dot(pull_, weights_);
 
       const bool going = charge(budget, 4 + degree_ + 2 * columns_);
-      if (going && slack > 1e-13 * mass && steps < most_steps && step(budget)) continue;
+      // An old Hessian serves for as long as each step still closes most of the slack.
+      const bool quick = slack < 0.03 * std::exchange(last_slack, slack);
+      if (going && slack > precision_ * mass && steps < most_steps && step(mass, quick, budget))
+        continue;
       if (shortfall <= 0) return {weights_, 0, {}};
       const double dual_norm = shortfall / std::pow(shortfall, 1.0 / degree_);
       return {weights_, shortfall, {level, (shortfall - slack) / dual_norm, mass / dual_norm}};
@@ -46,9 +53,11 @@ class NewtonMinimiser final : public Minimiser {
     return budget.spend(passes * (20 + 0.4 * problem_.rows()));
   }
 
-  // Says whether the weights moved.
-  bool step(Budget& budget) {
-    const int anchor = static_cast<int>(std::ranges::max_element(weights_) - weights_.begin());
+  // Says whether to go on.
+  bool step(double mass, bool quick, Budget& budget) {
+    const int heaviest = static_cast<int>(std::ranges::max_element(weights_) - weights_.begin());
+    const int anchor =
+        2 * weights_[measured_anchor_] >= weights_[heaviest] ? measured_anchor_ : heaviest;
     const int entrant = static_cast<int>(std::ranges::max_element(pull_) - pull_.begin());
     face_.clear();
     for (int i = 0; i < columns_; ++i) {
@@ -57,12 +66,18 @@ class NewtonMinimiser final : public Minimiser {
     const bool entering = weights_[entrant] == 0;
     if (entering) face_.push_back(entrant);
     const int size = static_cast<int>(face_.size());
-    charge(budget, size * (size + 7) / 2.0 + 2);
+    charge(budget, size + 2);
     budget.spend(2.0 * size * size * size);
 
-    measure_curvature(anchor);
-    if (!find_direction(anchor, size)) return false;
-    if (entering && direction_[entrant] <= 0 && !find_direction(anchor, size - 1)) return false;
+    const bool fresh = !quick || anchor != measured_anchor_ || face_ != measured_face_ ||
+                       std::abs(mass - measured_mass_) > 0.01 * mass;
+    if (fresh) {
+      charge(budget, size * (size + 7) / 2.0);
+      measure_curvature(anchor);
+      measured_mass_ = mass;
+    }
+    if (!find_direction(anchor, size)) return !fresh;
+    if (entering && direction_[entrant] <= 0 && !find_direction(anchor, size - 1)) return !fresh;
 
     std::ranges::fill(rate_, 0);
     double longest = std::numeric_limits<double>::infinity();
@@ -74,17 +89,19 @@ class NewtonMinimiser final : public Minimiser {
         blocker = i;
       }
     }
-    if (blocker < 0) return false;
+    if (blocker < 0) return !fresh;
     const double length = line_search(longest, budget);
     previous_ = weights_;
     add_multiple(weights_, length, direction_);
     if (length == longest) weights_[blocker] = 0;
     project(weights_);
-    return weights_ != previous_;
+    return !fresh || weights_ != previous_;
   }
 
   // The Hessian for moving weight from the anchor to each column of the face.
   void measure_curvature(int anchor) {
+    measured_anchor_ = anchor;
+    measured_face_ = face_;
     const std::size_t rows = problem_.rows();
     differences_.resize(face_.size() * rows);
     const auto difference = [&](int k) { return std::span(differences_).subspan(k * rows, rows); };
@@ -149,18 +166,23 @@ class NewtonMinimiser final : public Minimiser {
   }
 
   const Problem& problem_;
+  const double precision_;
   const int degree_, columns_;
   Weights weights_, previous_, pull_, direction_, scales_;
   std::vector<double> distance_, curvature_, slope_, rate_, trial_, differences_;
   // The columns that may move, apart from the anchor.
   std::vector<int> face_;
   Square hessian_, inverse_;
+  // Where the Hessian was last measured.
+  std::vector<int> measured_face_;
+  int measured_anchor_ = 0;
+  double measured_mass_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Minimiser> make_newton(const Problem& problem) {
-  return std::make_unique<NewtonMinimiser>(problem);
+std::unique_ptr<Minimiser> make_newton(const Problem& problem, double precision) {
+  return std::make_unique<NewtonMinimiser>(problem, precision);
 }
 
 }  // namespace sdfast::higher_order

@@ -60,7 +60,7 @@ Replications bound_replications(const Problem& problem, std::span<const std::int
 
   // Each round starts the open replications afresh with far more work, so that a hard one cannot
   // starve the rest.
-  double allowance = 100.0 * problem.columns() * (problem.rows() + 500);
+  double allowance = 200.0 * problem.columns() * (problem.rows() + 500);
   for (; !open.empty() && !budget.exhausted(); allowance *= 16) {
     std::erase_if(open, [&](std::size_t r) {
       if (budget.exhausted()) return false;

@@ -29,6 +29,9 @@ class SimplexMinimiser final : public Minimiser {
   SimplexMinimiser(const Problem& problem, const Weights& preference)
       : problem_(problem), rows_(problem.rows()), columns_(problem.columns()) {
     preference_ = preference;
+    const auto [least, most] = std::ranges::minmax(preference);
+    for (double& entry : preference_) entry -= most;
+    weight_cap_ = 4.0 * rows_ + 2 * (most - least);
     for (auto* each : {&weights_, &pull_, &normal_}) each->resize(columns_);
     for (auto* each : {&residual_, &rate_, &side_, &multiplier_, &size_}) {
       each->resize(rows_ + columns_);
@@ -72,7 +75,7 @@ class SimplexMinimiser final : public Minimiser {
   std::span<double> of_rows(std::vector<double>& hinges) const {
     return std::span(hinges).first(rows_);
   }
-  double cap(int hinge) const { return hinge < rows_ ? 1 : 4.0 * rows_; }
+  double cap(int hinge) const { return hinge < rows_ ? 1 : weight_cap_; }
   double normal(int hinge, int column) const {
     return hinge < rows_ ? problem_.excess(column)[hinge] : hinge - rows_ == column;
   }
@@ -221,7 +224,7 @@ class SimplexMinimiser final : public Minimiser {
   // A hinge's side is 1 where it costs, -1 where it does not, and 0 in the basis.
   std::vector<double> residual_, rate_, side_, multiplier_, size_, nudge_;
   std::vector<Kink> kinks_;
-  double last_move_ = 1;
+  double weight_cap_, last_move_ = 1;
 };
 
 }  // namespace

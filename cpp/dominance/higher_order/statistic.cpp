@@ -36,6 +36,12 @@ struct Interval {
   }
 };
 
+std::unique_ptr<Minimiser> minimiser_for(const Problem& problem, Solver solver) {
+  if (problem.degree() > 1) return make_newton(problem, kRounding / 10);
+  return (solver == Solver::kHighs ? make_highs : make_simplex)(problem,
+                                                                Weights(problem.columns()));
+}
+
 class LevelSearch {
  public:
   LevelSearch(const Problem& problem, Solver solver, Budget& budget)
@@ -43,7 +49,7 @@ class LevelSearch {
         scores_(problem.scores()),
         degree_(problem.degree()),
         budget_(budget),
-        minimiser_(make_minimiser(problem, solver, Weights(problem.columns()))),
+        minimiser_(minimiser_for(problem, solver)),
         best_{0, 0, scores_.front(), problem.benchmark()},
         distances_(scores_.size()),
         slopes_(scores_.size()) {}
