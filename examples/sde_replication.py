@@ -37,6 +37,7 @@ def eurozone(path: str) -> None:
     panel = sdfast.read_panel(path, iso3=True).drop(columns="unemployment_rate", errors="ignore")
     panel = panel.rename(columns={UNEMPLOYMENT: "unemployment_rate"})
     print("Table 2A", describe(panel), sep="\n")
+    print("On the rows with NIIP", describe(panel.dropna(subset="niip_gdp")), sep="\n")
     print(
         "Table 2B", describe(sdfast.normalize(panel, lower_is_riskier=LOWER_IS_RISKIER)), sep="\n"
     )

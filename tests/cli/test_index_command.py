@@ -79,7 +79,9 @@ def test_a_cross_section_of_countries_loses_its_aggregates(sdfast):
 
 
 def test_a_panel_with_an_unknown_key_is_not_taken_for_a_cross_section(sdfast):
-    PANEL.rename_axis(["country", "when"]).to_csv("odd.csv")
+    PANEL.rename(index=lambda year: year - 2000, level=1).rename_axis(["country", "when"]).to_csv(
+        "odd.csv"
+    )
     assert "--time" in sdfast("test odd.csv", status=1).err
 
 

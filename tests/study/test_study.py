@@ -68,7 +68,7 @@ def test_warnings_are_given_once_and_kept_as_notes(run, tmp_path):
 def test_start_and_end_may_be_coarser_than_the_data(run, tmp_path):
     quarters = pd.period_range("2010Q3", periods=8, freq="Q")
     PANEL.set_axis(PANEL.index.set_levels(quarters, level=1)).to_csv(tmp_path / "quarters.csv")
-    study = run(f'[data]\nfiles = "quarters.csv"\nstart = 2011\nend = 2011\n{QUICK}')
+    study = run('data = { files = "quarters.csv", start = 2011, end = 2011 }\nindex.weights.x1 = 1')
     assert list(study.index.periods) == list(quarters[2:6])
 
 

@@ -119,6 +119,10 @@ class RiskIndex(Result):
             return f"{blocks[0]}; the one indicator {self.weights.index[0]}"
         if self.test is not None:
             blocks.append(self.test.summary())
+            if self.test.pvalue_bounds[0] > 0.05 and self.dominating.n_dominating:
+                blocks[-1] += (
+                    "\nNot rejected at 5%: the weights may differ from the benchmark by chance."
+                )
         blocks.append(f"Weights: {self._weights_text()}\n{text_table(self.weights.to_frame())}")
         return "\n\n".join(blocks)
 
