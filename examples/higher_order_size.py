@@ -1,6 +1,6 @@
 """Size and power at 5% of the order-2 efficiency test and of the pairwise tests, by simulation.
 
-python examples/higher_order_size.py [--samples 1000]
+python examples/higher_order_size.py [--samples 500]
 """
 
 import argparse
@@ -37,7 +37,7 @@ def rejection_rate(samples, test, shift, *design):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, default=500)
     samples = parser.parse_args().samples
 
     designs = {f"efficiency, order 2, {n} columns": (efficiency, n) for n in (2, 3)}

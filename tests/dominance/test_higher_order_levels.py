@@ -66,6 +66,17 @@ def test_instances_are_proved(shared, name, order):
     np.testing.assert_allclose(recomputed(data, found), found.levels["cdf"], atol=1e-13)
 
 
+@pytest.mark.parametrize("outlier", [1, 1e6])
+def test_a_long_sample_solved_on_windows_agrees_with_highs(outlier):
+    data = np.random.default_rng(8).normal(size=(1500, 3))
+    data[0] *= outlier
+    found = dominating_weights(data, order=2)
+    highs = dominating_weights(data, order=2, solver="highs")
+    tolerance = 2e-9 * np.ptp(data)
+    np.testing.assert_allclose(found.levels["cdf"], highs.levels["cdf"], atol=tolerance)
+    np.testing.assert_allclose(recomputed(data, found), found.levels["cdf"], atol=tolerance / 1000)
+
+
 @pytest.mark.parametrize("order", [2, 3])
 def test_bounds_hold_wherever_the_budget_ends(order):
     data = np.random.default_rng(4).random((150, 5))

@@ -125,6 +125,17 @@ def test_a_far_column_does_not_hide_a_small_gap_at_a_high_order():
     assert beside.statistic == pytest.approx(alone.statistic, rel=1e-7, abs=0)
 
 
+@pytest.mark.parametrize("order", [2, 3, 4])
+@pytest.mark.parametrize("seed", range(5))
+def test_columns_that_mix_two_others_add_nothing(seed, order):
+    rng = np.random.default_rng(seed)
+    pair, mixes = rng.random((400, 2)), rng.dirichlet([1, 1], 28).T
+    data = np.column_stack([pair, pair @ mixes])
+    expected = statistic(pair, [0.6, 0.4], order=order).statistic
+    test = statistic(data, {0: 0.6, 1: 0.4}, order=order)
+    assert test.statistic == pytest.approx(expected, rel=1e-8)
+
+
 @pytest.mark.parametrize("order", [2, 3])
 def test_large_and_wide(order):
     rng = np.random.default_rng(5)

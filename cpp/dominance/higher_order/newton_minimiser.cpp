@@ -4,6 +4,7 @@
 // shortfall when no column pulls harder than those in use.
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "dominance/higher_order/kernels.hpp"
 #include "dominance/higher_order/minimiser.hpp"
@@ -67,17 +68,19 @@ class NewtonMinimiser final : public Minimiser {
     if (entering) face_.push_back(entrant);
     const int size = static_cast<int>(face_.size());
     charge(budget, size + 2);
-    budget.spend(2.0 * size * size * size);
+    budget.spend((3 + 0.2 * size) * size * size);
 
     const bool fresh = !quick || anchor != measured_anchor_ || face_ != measured_face_ ||
                        std::abs(mass - measured_mass_) > 0.01 * mass;
     if (fresh) {
       charge(budget, size * (size + 7) / 2.0);
       measure_curvature(anchor);
+      factorise();
       measured_mass_ = mass;
     }
-    if (!find_direction(anchor, size)) return !fresh;
-    if (entering && direction_[entrant] <= 0 && !find_direction(anchor, size - 1)) return !fresh;
+    const double noise = 1e-14 * mass;
+    find_direction(anchor, size, noise);
+    if (entering && direction_[entrant] <= 0) find_direction(anchor, size - 1, noise);
 
     std::ranges::fill(rate_, 0);
     double longest = std::numeric_limits<double>::infinity();
@@ -110,33 +113,41 @@ class NewtonMinimiser final : public Minimiser {
       std::ranges::copy(problem_.excess(face_[k]), difference(k).begin());
       add_multiple(difference(k), -1, problem_.excess(anchor));
       multiply(trial_, curvature_, difference(k));
-      for (int j = 0; j <= k; ++j) hessian_[k][j] = hessian_[j][k] = dot(trial_, difference(j));
+      for (int j = 0; j <= k; ++j) hessian_[k][j] = dot(trial_, difference(j));
     }
   }
 
-  // Newton's direction within the first `size` columns of the face.
-  bool find_direction(int anchor, int size) {
-    // Scaled to a unit diagonal, with a ridge, as fewer rows than columns may fall short.
-    scales_.resize(size);
-    for (int k = 0; k < size; ++k) {
-      scales_[k] = hessian_[k][k] > 0 ? 1 / std::sqrt(hessian_[k][k]) : 0;
-    }
-    inverse_.reset(size);
-    for (int k = 0; k < size; ++k) {
-      for (int j = 0; j < size; ++j) inverse_[k][j] = hessian_[k][j] * scales_[k] * scales_[j];
-      inverse_[k][k] = 1 + 1e-11;
-    }
-    if (!inverse_.invert()) return false;
-    std::ranges::fill(direction_, 0);
-    for (int k = 0; k < size; ++k) {
-      double change = 0;
-      for (int j = 0; j < size; ++j) {
-        change += inverse_[k][j] * scales_[j] * (pull_[face_[j]] - pull_[anchor]);
+  // Overwrites the Hessian's lower half with L and D of L D L'. A ridge keeps D positive, as
+  // columns may depend on each other, or fewer rows than columns fall short.
+  void factorise() {
+    for (int k = 0; k < std::ssize(face_); ++k) {
+      const auto row = hessian_[k];
+      const double ridge = 1e-12 * row[k];
+      for (int j = 0; j < k; ++j) row[j] -= dot(row.first(j), hessian_[j].first(j));
+      for (int j = 0; j < k; ++j) {
+        const double entry =
+            std::exchange(row[j], hessian_[j][j] > 0 ? row[j] / hessian_[j][j] : 0);
+        row[k] -= entry * row[j];
       }
-      direction_[face_[k]] = change * scales_[k] / (degree_ - 1);
+      row[k] = std::max(row[k], 0.0) + ridge;
+    }
+  }
+
+  // Newton's direction within the first `size` columns of the face. Pulls within `noise` are
+  // ignored, or the ridge would turn them into long and useless steps.
+  void find_direction(int anchor, int size, double noise) {
+    changes_.clear();
+    for (int k = 0; k < size; ++k) {
+      const double pull = pull_[face_[k]] - pull_[anchor] - dot(changes_, hessian_[k].first(k));
+      changes_.push_back(std::abs(pull) > noise && hessian_[k][k] > 0 ? pull : 0);
+    }
+    std::ranges::fill(direction_, 0);
+    for (int k = size - 1; k >= 0; --k) {
+      if (changes_[k] != 0) changes_[k] /= hessian_[k][k];
+      for (int j = k + 1; j < size; ++j) changes_[k] -= hessian_[j][k] * changes_[j];
+      direction_[face_[k]] = changes_[k] / (degree_ - 1);
       direction_[anchor] -= direction_[face_[k]];
     }
-    return true;
   }
 
   // A length at which the shortfall has nearly stopped falling. Overwrites slopes and curvatures.
@@ -168,11 +179,11 @@ class NewtonMinimiser final : public Minimiser {
   const Problem& problem_;
   const double precision_;
   const int degree_, columns_;
-  Weights weights_, previous_, pull_, direction_, scales_;
+  Weights weights_, previous_, pull_, direction_, changes_;
   std::vector<double> distance_, curvature_, slope_, rate_, trial_, differences_;
   // The columns that may move, apart from the anchor.
   std::vector<int> face_;
-  Square hessian_, inverse_;
+  Square hessian_;
   // Where the Hessian was last measured.
   std::vector<int> measured_face_;
   int measured_anchor_ = 0;

@@ -62,8 +62,15 @@ class SimplexMinimiser final : public Minimiser {
     for (int slot = 1; slot < columns_; ++slot) {
       multiplier_[basis_[slot]] = std::clamp(-dot(pull_, edges_[slot]), 0.0, 1.0);
     }
-    place_weights(level, 0);
-    return certify_linear(problem_, level, weights_, of_rows(multiplier_), of_rows(rate_));
+    const auto certify = [&](double nudged) {
+      place_weights(level, nudged);
+      return certify_linear(problem_, level, weights_, of_rows(multiplier_), of_rows(rate_));
+    };
+    Minimum exact = certify(0);
+    if (exact.shortfall - exact.minorant.height <= 1e-12 * rows_) return exact;
+    // Where rows differ greatly in size, taking the nudges back can cost more than keeping them.
+    Minimum nudged = certify(1);
+    return nudged.shortfall < exact.shortfall - 1e-12 * rows_ ? nudged : exact;
   }
 
  private:
