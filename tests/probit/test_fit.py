@@ -117,6 +117,13 @@ def test_threads_and_row_order_change_nothing(data):
     assert twins.model(data.sort_index(), 7).fit(n_jobs=3).to_json() == one.to_json()
 
 
+def test_names_of_the_entities_change_nothing(data):
+    expected = twins.model(data, 3).fit().bse
+    for entity in ("E02", "E03", "E04"):
+        renamed = twins.model(data.rename({entity: "A"}), 3).fit()
+        np.testing.assert_allclose(renamed.bse, expected, rtol=1e-7)
+
+
 def test_units_of_the_regressors_do_not_matter(data):
     plain = twins.model(data, 6).fit()
     scaled = twins.model(data.assign(x1=data["x1"] * 1e12 + 1e14, x2=data["x2"] / 1e9), 6).fit()

@@ -114,11 +114,13 @@ def _unnamed(args: argparse.Namespace, table: pd.DataFrame, kind: str, name: str
 
 def _check_spelling(labels: pd.Series) -> pd.Series:
     """Warn of labels that look like one, as each would count as an entity or group of its own."""
-    from sdfast.io._names import loose
+    from sdfast.io._names import key
 
     spellings: dict[str, list[str]] = {}
     for label in labels.dropna().unique():
-        spellings.setdefault(loose(label), []).append(repr(label))
+        spellings.setdefault(key(label) if isinstance(label, str) else str(label), []).append(
+            repr(label)
+        )
     if alike := [" and ".join(found) for found in spellings.values() if len(found) > 1]:
         warn(f"Column {labels.name!r} has {listing(alike)}, which are taken to be different.")
     return labels

@@ -50,7 +50,7 @@ def likelihood_ratio_test(restricted: ProbitFit, full: ProbitFit) -> LikelihoodR
     """Test a fit against a larger one on the same rows, allowing for σ = 0 being a boundary.
 
     With q σs at 0 under the null and r other restrictions, the statistic is referred to χ² laws of
-    r to r + q degrees of freedom, mixed with binomial weights (Self and Liang, 1987).
+    r to r + q degrees of freedom, mixed with binomial weights.
 
     Examples
     --------

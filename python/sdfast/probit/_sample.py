@@ -78,7 +78,8 @@ class Sample:
                 f"The regressor {self.names[j]!r} is collinear with {others} and the cut points. "
                 "Leave one of them out."
             )
-        inverse = np.linalg.inv(factor)
+        # QR takes its signs from the first rows, and no result should depend on those.
+        inverse = np.linalg.inv(factor) * np.sign(np.diag(factor))
         return standard @ inverse, mean * size, inverse / (size * deviation)[:, None]
 
     def keeping(self, names: Sequence[str]) -> "Sample":
