@@ -16,22 +16,21 @@ from sdfast.errors import ConvergenceWarning
 from sdfast.probit import PanelOrderedProbit, simulate_ratings
 
 SLOPES, CUTS = [0.5, -0.3], [-0.5, 1.2, 2.0]
-SIGMA = {"none": [], "common": [0.9], "group": [0.7, 1.2]}
-RHO = {"none": [], "common": [0.6], "group": [0.4, 0.7]}
+# The true sigmas and rhos of each type.
 TYPES = {
-    1: ("none", "none"),
-    2: ("common", "none"),
-    3: ("none", "common"),
-    4: ("group", "none"),
-    5: ("none", "group"),
-    6: ("common", "common"),
-    7: ("group", "group"),
+    1: ([], []),
+    2: ([0.9], []),
+    3: ([], [0.6]),
+    4: ([0.7, 1.2], []),
+    5: ([], [0.4, 0.7]),
+    6: ([0.9], [0.6]),
+    7: ([0.7, 1.2], [0.4, 0.7]),
 }
 
 
 def one_sample(number, entities, cov_type, seed):
-    effects, ar1 = TYPES[number]
-    sigma, rho = SIGMA[effects], RHO[ar1]
+    sigma, rho = TYPES[number]
+    effects, ar1 = (("none", "common", "group")[len(values)] for values in (sigma, rho))
     data = simulate_ratings(
         entities, 10, slopes=SLOPES, cuts=CUTS, sigma=sigma or 0, rho=rho or 0, seed=seed
     )

@@ -62,6 +62,7 @@ def test_rule_based_ratings_growth_and_lags(run):
     flags = "--wealth-change saving --reserves held --short-term-debt owed --regressors x1,x2"
     expected = PanelOrderedProbit(y[X.index], X).fit().llf
     assert llf(run, f"{flags} --growth x2 --lags 1", data) == expected
+    assert "cost 60 first rows" in run(f"{flags} --growth x2 --lags 1", data)[2]
 
 
 def test_a_selection_writes_its_tables_and_plot(run, tmp_path):

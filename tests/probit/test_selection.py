@@ -94,6 +94,14 @@ def test_every_regressor_may_go():
     assert "type 3" in chosen.summary()
 
 
+def test_the_options_reach_every_fit():
+    options = {"method": "ghk", "draws": 5, "seed": 3, "cov_type": "robust"}
+    fit = select_model(Y, X, lags=1, types=[3], **options).best()
+    kept = lagged(X, lags=1).dropna()[fit.params.filter(like="lag").index]
+    alone = PanelOrderedProbit(Y[kept.index], kept, ar1="common").fit(**options)
+    np.testing.assert_allclose(fit.to_frame().iloc[:, :2], alone.to_frame().iloc[:, :2], atol=1e-3)
+
+
 def test_missing_values_are_reported():
     holed = X.assign(x3=X["x3"].mask(np.arange(len(X)) == 6))
     with pytest.warns(DataWarning, match=r"2 rows \(E01 8, E01 9\)"):

@@ -7,15 +7,9 @@ from scipy.special import logsumexp, ndtr, ndtri
 
 from sdfast.probit import PanelOrderedProbit, simulate_ratings
 
-TYPES = {
-    1: ("none", "none"),
-    2: ("common", "none"),
-    3: ("none", "common"),
-    4: ("group", "none"),
-    5: ("none", "group"),
-    6: ("common", "common"),
-    7: ("group", "group"),
-}
+EFFECTS = ("none", "common", "none", "group", "none", "common", "group")
+AR1 = ("none", "none", "common", "none", "group", "common", "group")
+TYPES = dict(enumerate(zip(EFFECTS, AR1, strict=True), 1))
 VALUES = {"x1": 0.5, "x2": -0.3, "cut1": -0.5, "cut2": 1.2, "cut3": 2.0, "sigma": 0.9, "rho": 0.7}
 VALUES |= {"sigma[g1]": 0.5, "sigma[g2]": 1.4, "rho[g1]": 0.85, "rho[g2]": -0.5}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 from sdfast._checks import check_columns, listing, warn
@@ -59,6 +60,8 @@ def read_inputs(
         return y, X, groups
     X = lagged(X, lags=lags)
     kept = ~warm_up_rows(X, max(lags) + bool(growing))
+    if not kept.all():
+        print(f"note: lags and growth rates cost {(~kept).sum():,} first rows", file=sys.stderr)
     return y[kept], X[kept], None if groups is None else groups[kept]
 
 
