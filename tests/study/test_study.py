@@ -79,6 +79,14 @@ def test_a_large_problem_gets_no_intervals_unless_asked():
     assert "Set intervals" in study.notes[0]
 
 
+def test_an_unproved_index_says_so_in_the_notes():
+    with pytest.warns(sdfast.NotProvedWarning):
+        index = risk_index(simulate_panel(indicators=6, seed=1), replications=0, budget=1e-7)
+    study = run_study(index, sensitivity=False, descriptives=False)
+    assert study.intervals is None
+    assert "Not proved" in study.notes[0]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

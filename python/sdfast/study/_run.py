@@ -52,7 +52,7 @@ def run_study(
         Ratings or spreads, and those of them to reverse, as in `sdfast.index.compare`.
     intervals : int, optional
         Replications for `bootstrap_intervals`, or 0 for none. By default 200 if every estimated
-        part has at most 400 rows and 6 components, and otherwise none.
+        part has proved weights, at most 400 rows and at most 6 components; otherwise none.
     confidence : float
         The level of those intervals.
     ranges : bool
@@ -74,14 +74,17 @@ def run_study(
     """
     period = find_period(check_index(index).scores.index, period)
     check_options(intervals, confidence, window, expanding, step, adf_max_lag)
-    shapes = [part.data.shape for part in index.parts.values() if part.dominating is not None]
-    notes = list(index.notes)
+    weights = [part.dominating for part in index.parts.values() if part.dominating]
+    shapes = [found.schemes.shape for found in weights]
+    solved = [*(part.test for part in index.parts.values()), *weights]
+    notes = [*index.notes, *(one._why_not_exact() for one in solved if one and not one.exact)]
     if intervals is None:
         small = all(rows <= _MOST_ROWS and width <= _MOST_COMPONENTS for rows, width in shapes)
-        intervals = _DEFAULT_INTERVALS if shapes and small else 0
-        if not small:
+        affordable = small and all(found.exact for found in weights)
+        intervals = _DEFAULT_INTERVALS if shapes and affordable else 0
+        if not affordable:
             notes.append(
-                "Bootstrap intervals are not computed by default for a problem of this size. "
+                "Bootstrap intervals are not computed by default for a large or unproved problem. "
                 "Set intervals to a number of replications to get them."
             )
 
