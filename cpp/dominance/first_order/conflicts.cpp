@@ -8,25 +8,32 @@ namespace sdfast::first_order {
 namespace {
 
 constexpr float kIgnored = Maximin<float>::kIgnored;
+constexpr float kDoubt = Sketch::kDoubt;
+// Partners are sought this many vectors at a time, which hides the latency of each.
+constexpr int kBlock = 4;
+static_assert(kBlock * kLanes<float> <= BasicTable<float>::kOverrun);
 
 }  // namespace
 
 long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
-  // The work is quadratic in the rows, so many rows are dealt into hands that are packed apart.
-  const int hands = 1 + demands.slack.rows() / static_cast<int>(KNOB(HAND, 400));
+  demands_ = &demands;
+  // The work is quadratic, so a large cell is dealt into hands that are packed apart.
+  const long hands = 1 + std::min<long>(demands.slack.rows() / KNOB(HAND, 400), demands.allowance / KNOB(HANDA, 40));
   long packed = 0;
   for (int hand = 0; hand < hands && packed <= demands.allowance; ++hand) {
     sketch_.draw(demands, hand, hands);
-    work_ = 200 + sketch_.slack.rows() * (8 + 2.0 * sketch_.slack.corners());
+    const int corners = sketch_.slack.corners();
+    work_ = 300 + sketch_.slack.rows() * (12 + 2.5 * corners);
     unspent_ = sketch_.weight;
-    weak_spot_.assign(sketch_.slack.corners(), 1.0f / sketch_.slack.corners());
-    packed += pack_pairs(demands.allowance + 1 - packed);
-    const int hands_left = hands - hand;
-    if (packed <= demands.allowance && KNOB(LP, 1)) {
-      packed += pack_sets(demands.allowance + 1 - packed, (useful - packed) / hands_left);
+    unspent_.resize(unspent_.size() + kBlock * kLanes<float>);
+    weak_spot_.assign(corners, 1.0f / corners);
+    const long share = (useful - packed) / (hands - hand);
+    packed += pack_pairs(demands.allowance + 1 - packed, share);
+    if (packed <= demands.allowance) {
+      packed += pack_sets(demands.allowance + 1 - packed, (useful - packed) / (hands - hand));
     }
-    // A hand far short of its share shows that the rest will not make it up.
-    const bool hopeless = packed * hands < 0.7 * useful * (hand + 1);
+    // Hands far short of their share show that the rest will not make it up.
+    const bool hopeless = packed * hands < KNOB(HOPE, 0.8) * useful * (hand + 1);
     if (!budget.spend(work_) || hopeless) break;
   }
   return packed;
@@ -34,7 +41,7 @@ long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
 
 Split Conflicts::split(Budget& budget) {
   const double corners = sketch_.slack.corners();
-  budget.spend(200 + sketch_.slack.rows() * (10 + 0.2 * corners * corners));
+  budget.spend(200 + sketch_.slack.rows() * (8 + 0.17 * corners * corners));
   return choose_split(sketch_, weak_spot_, scratch_);
 }
 
@@ -45,10 +52,21 @@ long Conflicts::spend(std::span<const int> rows) {
   return static_cast<long>(cost);
 }
 
-// The easiest unspent row before `row` that conflicts with it, or -1. Rows s and t conflict if
-// t + g s is nowhere positive for some g > 0. Each corner where s is positive caps g, and each of
-// the others puts a floor under it.
-SDFAST_VECTORISED int Conflicts::partner_of(int row) const {
+bool Conflicts::confirm(std::span<const int> rows) {
+  if (rows.empty()) return false;
+  suspect_rows_.clear();
+  for (const int row : rows) suspect_rows_.push_back(sketch_.origin[row]);
+  select_rows(demands_->slack, suspect_rows_, 0, suspects_);
+  suspects_ignored_.assign(rows.size(), 0);
+  suspects_ignored_.resize(suspects_.stride(), kInfinity);
+  work_ += 100 + exact_lp_.find_sign(suspects_, suspects_ignored_.data(), 0);
+  return exact_lp_.bound() <= 0;
+}
+
+// The easiest unspent row from `first` to `row` that conflicts with it, or -1. Rows s and t
+// conflict if t + g s is nowhere positive for some g > 0. Each corner where s is positive caps g,
+// and each of the others puts a floor under it.
+SDFAST_VECTORISED int Conflicts::partner_of(int row, int first) {
   const auto& slack = sketch_.slack;
   const int corners = slack.corners();
   const float* columns[kMaxCorners];
@@ -62,28 +80,53 @@ SDFAST_VECTORISED int Conflicts::partner_of(int row) const {
     columns[place] = slack.at(j);
     factors[place] = 1 / std::max(std::abs(value), 1e-30f);
   }
+  work_ += 20 + 4 * corners;
+
   const auto zero = all(0.0f), none = all(static_cast<float>(row));
-  auto first = none, numbers = lane_numbers<float>();
-  for (int t = 0; t < row; t += kLanes<float>, numbers += kLanes<float>) {
-    auto minus_cap = all(-kIgnored), floor = zero;
-    for (int i = 0; i < caps; ++i)
-      minus_cap = greater(minus_cap, factors[i] * load(columns[i] + t));
-    for (int i = caps; i < corners; ++i) floor = greater(floor, factors[i] * load(columns[i] + t));
-    const auto open = load(unspent_.data() + t) > zero ? numbers : none;
-    first = lesser(first, floor + minus_cap < zero ? open : none);
+  for (int t = first; t < row; t += kBlock * kLanes<float>) {
+    work_ += 15 + 2.5 * corners;
+    Lanes<float> minus_cap[kBlock], floor[kBlock];
+    for (int b = 0; b < kBlock; ++b) minus_cap[b] = all(-kIgnored), floor[b] = zero;
+    const auto lift = [&](Lanes<float>* most, int i) __attribute__((always_inline)) {
+      for (int b = 0; b < kBlock; ++b) {
+        most[b] = greater(most[b], factors[i] * load(columns[i] + t + b * kLanes<float>));
+      }
+    };
+    for (int i = 0; i < caps; ++i) lift(minus_cap, i);
+    for (int i = caps; i < corners; ++i) lift(floor, i);
+    const auto first_with = [&](float leeway) __attribute__((always_inline)) {
+      auto least = none;
+      for (int b = 0; b < kBlock; ++b) {
+        const int start = t + b * kLanes<float>;
+        const auto numbers = lane_numbers<float>() + static_cast<float>(start);
+        const auto fits = (load(&unspent_[start]) > zero) & (floor[b] * leeway < -minus_cap[b]);
+        least = lesser(least, fits ? numbers : none);
+      }
+      return static_cast<int>(least_lane(least));
+    };
+    const int likely = first_with(1 - kDoubt);
+    if (likely == row) continue;
+    const int certain = first_with(1 + kDoubt);
+    if (likely == certain || confirm(std::array{row, likely})) return likely;
+    if (certain < row) return certain;
   }
-  const int partner = static_cast<int>(least_lane(first));
-  return partner < row ? partner : -1;
+  return -1;
 }
 
 // The rows with the fewest partners choose first, and each takes the one of least use to others.
-long Conflicts::pack_pairs(long enough) {
+long Conflicts::pack_pairs(long enough, long useful) {
+  const int rows = sketch_.slack.rows();
+  int row = rows;
+  float hard = 0;
+  for (; row > 1 && sketch_.ease[row - 1] < (float)KNOB(PCUT, 0.55) && hard < KNOB(SEEDS, 2) * enough + KNOB(SEEDS0, 4); --row) hard += unspent_[row - 1];
+
   long packed = 0;
-  for (int row = 1; row < sketch_.slack.rows() && packed < enough; ++row) {
-    if (sketch_.ease[row] > (float)KNOB(PCUT, 0.6)) continue;
+  for (int first = 0; row < rows && packed < enough; ++row) {
+    if (packed + KNOB(PREACH, 2) * hard < useful) break;
+    hard -= sketch_.weight[row];
     while (unspent_[row] > 0) {
-      work_ += 30 + sketch_.slack.corners() * (4 + 0.08 * row);
-      const int partner = partner_of(row);
+      while (unspent_[first] == 0) ++first;
+      const int partner = partner_of(row, first);
       if (partner < 0) break;
       packed += spend(std::array{row, partner});
     }
@@ -95,30 +138,31 @@ long Conflicts::pack_pairs(long enough) {
 long Conflicts::pack_sets(long enough, long useful) {
   const int rows = sketch_.slack.rows();
   int easy = 0;
-  while (easy < rows && sketch_.ease[easy] > (float)KNOB(CUT, 0.35)) ++easy;
+  while (easy < rows && sketch_.ease[easy] > (float)KNOB(CUT, 0.3)) ++easy;
   ignored_.assign(sketch_.slack.stride(), kIgnored);
   for (int t = 0; t < easy; ++t) ignored_[t] = unspent_[t] > 0 ? 0 : kIgnored;
 
   long packed = 0, within_reach = 0;
   for (int t = easy; t < rows; ++t) within_reach += static_cast<long>(unspent_[t]);
-  bool spot_is_current = false;
+  bool all_met = false;
   for (int row = rows - 1; row >= easy && packed < enough; --row) {
-    if (packed + KNOB(REACH, 1) * within_reach < useful) break;
+    if (packed + within_reach < useful) break;
     within_reach -= static_cast<long>(unspent_[row]);
     while (unspent_[row] > 0) {
       ignored_[row] = 0;
-      if (spot_is_current && lp_.values()[row] > 0) break;
+      if (all_met && lp_.values()[row] > 0) break;
       g_stat[2]++;
       work_ += lp_.find_sign(sketch_.slack, ignored_.data(), row);
-      spot_is_current = lp_.bound() > 0;
-      if (spot_is_current) {
+      all_met = lp_.bound() > kDoubt;
+      if (all_met) {
         weak_spot_.assign(lp_.mix().begin(), lp_.mix().end());
-        long failing = 0;
-        for (int t = 0; t < rows; ++t)
-          failing += lp_.values()[t] > 0 ? 0 : static_cast<long>(unspent_[t]);
-        if (packed + KNOB(FAIL, 1) * failing < useful) return packed;
+        // Every conflict still to be found holds a row that fails here.
+        float failing = 0;
+        for (int t = 0; t < rows; ++t) failing += lp_.values()[t] > 0 ? 0 : unspent_[t];
+        if (packed + failing < useful) return packed;
         break;
       }
+      if (lp_.bound() > -kDoubt && !confirm(lp_.binding())) break;
       packed += spend(lp_.binding());
       for (const int t : lp_.binding()) ignored_[t] = unspent_[t] > 0 ? 0 : kIgnored;
     }

@@ -22,16 +22,23 @@ class Conflicts {
   Split split(Budget& budget);
 
  private:
-  long pack_pairs(long enough);
+  long pack_pairs(long enough, long useful);
   long pack_sets(long enough, long useful);
-  int partner_of(int row) const;
+  int partner_of(int row, int first);
+  bool confirm(std::span<const int> rows);
   long spend(std::span<const int> rows);
 
+  const Demands* demands_ = nullptr;
   Sketch sketch_;
   std::vector<float> unspent_, ignored_, scratch_;
   // A mix that meets what is left after packing: where the bound is weakest.
   std::vector<float> weak_spot_;
   Maximin<float> lp_;
+  // For conflicts too close to call in floats, which tied data are full of.
+  Maximin<double> exact_lp_;
+  Table suspects_;
+  std::vector<int> suspect_rows_;
+  std::vector<double> suspects_ignored_;
   double work_ = 0;
 };
 

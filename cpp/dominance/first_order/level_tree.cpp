@@ -1,5 +1,6 @@
 #include "dominance/first_order/level_tree.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "dominance/first_order/knob.hpp"
@@ -60,11 +61,11 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
                            cell.stalls <= 4 + 2 * cell.values.corners();
     const int spread = questions.back().last - questions.front().last;
     const int allowance = std::ranges::max(cell.allowances);
-    if (spread > (may_split ? KNOB(BETA, 0.3) * allowance : 0)) return split_questions(depth);
+    if (spread > (may_split ? KNOB(BETA, 0.7) * allowance / cell.values.corners() : 0)) return split_questions(depth);
     set_demands(cell);
     if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
     const bool small =
-        spread == 0 && (allowance <= KNOB(FINA, 1) || demands_.slack.rows() <= KNOB(FINU, 8));
+        spread == 0 && (allowance <= KNOB(FINA, 4) || demands_.slack.rows() <= KNOB(FINU, 8));
     if (may_split && !small) {
       const Split split = conflicts_.split(budget_);
       if (split.crossings > 1) return split_cell(depth, split);

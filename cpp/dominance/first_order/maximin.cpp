@@ -160,7 +160,7 @@ SDFAST_VECTORISED double Maximin<Real>::solve(const BasicTable<Real>& table, con
     if (*lowest_share >= -kNoise<Real>) {
       entering = lowest_row(table, ignored);
       priced = true;
-      if (value_ >= point_[n] - kNoise<Real> || (sign_only && value_ > 0)) break;
+      if (value_ >= point_[n] - kNoise<Real> || (sign_only && value_ > kNoise<Real>)) break;
     }
     if (std::count(tight_.begin(), tight_.begin() + n, entering)) break;
     if (!pivot(table, entering, pivots > patience)) break;

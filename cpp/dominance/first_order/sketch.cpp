@@ -2,12 +2,9 @@
 
 #include <cmath>
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 namespace {
 
-constexpr float kRaise = 1e-5f;
 constexpr int kGrades = 32;
 
 }  // namespace
@@ -33,11 +30,12 @@ SDFAST_VECTORISED void Sketch::draw(const Demands& demands, int first, int step)
     auto depth = zero, failures = zero;
     for (int t = 0; t < rows; t += kLanes<float>) {
       const auto values = load(column + t);
-      depth += greater(-values, (float)KNOB(CPOS, 0.01) * values);
+      depth += greater(-values, 0.01f * values);
       failures += values < zero ? all(1.0f) : zero;
     }
-    corner_scale[j] = std::pow(lane_sum(depth) + 1e-12f, -(float)KNOB(CNEG, 0.5)) *
-                      std::pow(lane_sum(failures) + 1, -(float)KNOB(CCNT, 0.5));
+    const double mass = lane_sum(depth) + 1e-12;
+    const double badness = mass * mass * mass * (lane_sum(failures) + 1);
+    corner_scale[j] = static_cast<float>(1 / std::sqrt(std::sqrt(badness)));
   }
 
   float* eases = room_for(unordered_ease_, stride);
@@ -51,8 +49,7 @@ SDFAST_VECTORISED void Sketch::draw(const Demands& demands, int first, int step)
     const auto row_scale = 1 / total;
     store(eases + t, positive * row_scale);
     for (int j = 0; j < corners; ++j) {
-      const auto values = corner_scale[j] * load(unordered_.at(j) + t) * row_scale;
-      store(unordered_.at(j) + t, values + kRaise * magnitude(values));
+      store(unordered_.at(j) + t, corner_scale[j] * load(unordered_.at(j) + t) * row_scale);
     }
   }
 
@@ -66,9 +63,11 @@ SDFAST_VECTORISED void Sketch::draw(const Demands& demands, int first, int step)
   for (int grade = 0; grade < kGrades; ++grade) starts[grade + 1] += starts[grade];
   ease.assign(stride, 0);
   weight.assign(stride, 0);
+  origin.resize(rows);
   for (int t = 0; t < rows; ++t) {
     place[t] = starts[place[t]]++;
     ease[place[t]] = eases[t];
+    origin[place[t]] = first + t * step;
     // Past 2^24 a float would round the weight, perhaps upwards.
     weight[place[t]] = static_cast<float>(std::min(demands.weight[first + t * step], 1 << 24));
   }

@@ -1,7 +1,7 @@
 // Demands in single precision, scaled and ordered for finding conflicts and choosing splits.
 //
-// Corners and rows are scaled by positive numbers, which changes no sign. Each slack is then raised
-// by more than float sums can lose, so a conflict among these rows is one among the true rows too.
+// Corners and rows are scaled by positive numbers, which changes no sign. Float sums of these
+// rows are good to kDoubt, and whatever is closer than that must be settled on the demands.
 #pragma once
 
 #include <vector>
@@ -12,6 +12,8 @@ namespace sdfast::first_order {
 
 class Sketch {
  public:
+  static constexpr float kDoubt = 2e-5f;
+
   // Takes rows `first`, `first + step` and so on.
   void draw(const Demands& demands, int first, int step);
 
@@ -20,6 +22,8 @@ class Sketch {
   // The sum of each row's positive slacks: roughly the share of the cell that meets it. Rows go by
   // falling ease.
   std::vector<float> ease, weight;
+  // Where each row stands among the demands.
+  std::vector<int> origin;
   std::array<float, kMaxCorners> corner_scale;
 
  private:

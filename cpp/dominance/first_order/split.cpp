@@ -14,23 +14,21 @@ SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float
   float* importance = room_for(scratch, slack.stride());
   for (int t = 0; t < rows; t += kLanes<float>) {
     const auto hardness = 1.01f - load(sketch.ease.data() + t);
-    auto w = load(sketch.weight.data() + t);
-    for (int p = 0; p < KNOB(POW, 3); ++p) w *= hardness;
-    store(importance + t, w);
+    const auto squared = hardness * hardness;
+    store(importance + t, load(sketch.weight.data() + t) * squared * squared);
   }
 
   Split split;
   float best = 0;
-  const float still = KNOB(STILL, 0), mu = KNOB(MU, 2);
   for (int from = 1; from < slack.corners(); ++from) {
     for (int to = 0; to < from; ++to) {
       auto sum = zero;
       for (int t = 0; t < rows; t += kLanes<float>) {
         const auto x = load(slack.at(from) + t), y = load(slack.at(to) + t);
         const auto change = magnitude(x - y) * load(importance + t);
-        sum += (x > zero) != (y > zero) ? change : still * change;
+        sum += (x > zero) != (y > zero) ? change : zero;
       }
-      const float score = lane_sum(sum) * (1 + mu * (weak_spot[from] + weak_spot[to]));
+      const float score = lane_sum(sum) * (1 + weak_spot[from] + weak_spot[to]);
       if (score > best) {
         best = score;
         split = {from, to};

@@ -65,13 +65,23 @@ SDFAST_VECTORISED void shift_rows(const Table& from, double shift, Table& table)
   }
 }
 
-void drop_dominated_corners(Table& table, std::vector<int>& names) {
+SDFAST_VECTORISED void drop_dominated_corners(Table& table, std::vector<int>& names) {
   const int rows = table.rows();
+  const auto is_beaten = [rows](const double* column, const double* other) __attribute__((always_inline)) {
+    constexpr int kBlock = 4 * kLanes<double>;
+    int t = 0;
+    for (; t + kBlock <= rows; t += kBlock) {
+      auto lead = load(other + t) - load(column + t);
+      for (int u = t + kLanes<double>; u < t + kBlock; u += kLanes<double>) lead = lesser(lead, load(other + u) - load(column + u));
+      if (least_lane(lead) < 0) return false;
+    }
+    return std::equal(column + t, column + rows, other + t, std::less_equal<>());
+  };
   for (int j = table.corners() - 1; j >= 0; --j) {
     const int last = table.corners() - 1;
     double* column = table.at(j);
     for (int i = 0; i <= last; ++i) {
-      if (i == j || !std::equal(column, column + rows, table.at(i), std::less_equal<>())) continue;
+      if (i == j || !is_beaten(column, table.at(i))) continue;
       if (j < last) std::copy_n(table.at(last), rows, column);
       names[j] = names[last];
       names.pop_back();

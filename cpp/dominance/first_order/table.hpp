@@ -34,12 +34,15 @@ T* room_for(std::vector<T>& items, std::size_t size) {
 template <class Real>
 class BasicTable {
  public:
+  // How far past the last corner a vector loop may read.
+  static constexpr int kOverrun = 32;
+
   // Dropping the last corners keeps the others' values.
   void reshape(int rows, int corners) {
     rows_ = rows;
     stride_ = padded<Real>(rows);
     corners_ = corners;
-    room_for(values_, size());
+    room_for(values_, size() + kOverrun);
   }
 
   int rows() const { return rows_; }
