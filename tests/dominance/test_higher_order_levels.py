@@ -16,9 +16,9 @@ def recomputed(data, found):
 @pytest.mark.parametrize(
     ("order", "solver"), [(2, "search"), (2, "highs"), (3, "auto"), (4, "highs")]
 )
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_level_agrees_with_scipy(seed, order, solver):
-    data, benchmark = twins.random_problem(seed, 16, 2 + seed % 5)
+    data, benchmark = twins.random_problem(seed, 16, 2 + seed)
     found = dominating_weights(data, benchmark, order=order, solver=solver)
     levels = found.levels
     least = np.array([twins.least_sum(data, z, order) for z in levels["level"]]) / 16

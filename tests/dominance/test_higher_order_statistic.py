@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 import pickle
 
@@ -6,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sdfast import InputError, NotProvedWarning, _core, dominating_weights, sde_test
+from sdfast import InputError, NotProvedWarning, _core, dominating_weights, risk_index, sde_test
+from sdfast.cli import main
 from sdfast.dominance._engine import engine_for
 from sdfast.dominance._problem import MAX_ORDER, Problem
 from tests.dominance import higher_twins as twins
@@ -162,6 +164,21 @@ def test_bounds_hold_wherever_the_budget_ends(order, solver):
 def test_a_bad_order_is_refused(order):
     with pytest.raises(InputError, match="order must be an integer from 1 to"):
         statistic(np.eye(3), order=order)
+
+
+def test_the_index_and_the_command_line_pass_the_order_on(tmp_path, capsys):
+    rows = pd.MultiIndex.from_product([list("abcd"), range(2001, 2011)], names=["country", "year"])
+    data = pd.DataFrame(twins.random_problem(2, 40, 3)[0], rows, ["debt", "deficit", "inflation"])
+    data = (data - data.min()) / (data.max() - data.min())
+    expected = statistic(data, order=3).statistic
+    index = risk_index(data, order=3, replications=20, seed=1)
+    assert index.test.statistic == pytest.approx(expected)
+    assert index.weights.tolist() == pytest.approx(
+        dominating_weights(data, order=3).weights.tolist()
+    )
+    data.to_csv(tmp_path / "panel.csv")
+    assert main(["test", str(tmp_path / "panel.csv"), "--order", "3", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["statistic"] == pytest.approx(expected)
 
 
 def test_the_engine_can_be_sent_to_a_worker():

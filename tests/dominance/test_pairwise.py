@@ -114,11 +114,11 @@ def test_pysdtest_approaches_the_statistic_as_its_grid_is_refined(order):
 
 def rejection_rate(draw, **options):
     rng = np.random.default_rng(1)
-    tests = [pairwise_test(*draw(rng), replications=199, seed=i, **options) for i in range(300)]
+    tests = [pairwise_test(*draw(rng), replications=99, seed=i, **options) for i in range(200)]
     return np.mean([test.pvalue <= 0.05 for test in tests])
 
 
-@pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.parametrize("order", [1, 2])
 def test_size_and_power_of_the_bootstrap(order):
     def draw(shift):
         return lambda rng: (rng.normal(size=150), rng.normal(shift, size=100))

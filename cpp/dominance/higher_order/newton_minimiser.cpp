@@ -41,8 +41,8 @@ class NewtonMinimiser final : public Minimiser {
       const bool going = charge(budget, 4 + degree_ + 2 * columns_);
       // An old Hessian serves for as long as each step still closes most of the slack.
       const bool quick = slack < 0.03 * std::exchange(last_slack, slack);
-      if (going && slack > precision_ * mass && steps < most_steps && step(mass, quick, budget))
-        continue;
+      const bool wanted = going && slack > precision_ * mass && steps < most_steps;
+      if (wanted && step(mass, quick, budget)) continue;
       if (shortfall <= 0) return {weights_, 0, {}};
       const double dual_norm = shortfall / std::pow(shortfall, 1.0 / degree_);
       return {weights_, shortfall, {level, (shortfall - slack) / dual_norm, mass / dual_norm}};
