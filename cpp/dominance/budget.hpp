@@ -1,8 +1,8 @@
 // How long a search may go on.
 //
 // Work is counted from the sizes of what a search handles, never read from a clock, so a search
-// that runs out of work stops at the same place on every machine. One unit is roughly a
-// nanosecond on a 2 GHz core. The clock serves only the user's time limit and interrupts.
+// that runs out of work stops at the same place on every machine. One unit takes one to two
+// nanoseconds on a 2 GHz core. The clock serves only the user's time limit and interrupts.
 #pragma once
 
 #include <algorithm>
@@ -41,12 +41,22 @@ class Budget {
   double spent() const { return spent_; }
   double remaining() const { return timed_out_ ? 0 : std::max(0.0, limit_ - spent_); }
 
+  // The work left or, if that is less, what the time left should allow. A search that plans by this
+  // calls `stop_short` when it ends unproved, so that the clock gets the blame if it set the plan.
+  double affordable() const { return std::min(remaining(), work_in_time()); }
+  void stop_short() { timed_out_ = timed_out_ || work_in_time() < remaining(); }
+
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr double kWorkBetweenLooks = 1e6;
   static constexpr double kSecondsBetweenPolls = 0.05;
 
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  double work_in_time() const {
+    const double now = elapsed();
+    return std::max(0.0, seconds_ - now) * (spent_ + 5e6) / (now + 0.01);
+  }
 
   double limit_;
   double seconds_;

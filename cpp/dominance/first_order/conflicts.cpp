@@ -118,7 +118,7 @@ long Conflicts::pack_pairs(long enough, long useful) {
   const int rows = sketch_.slack.rows();
   int row = rows;
   float hard = 0;
-  for (; row > 1 && sketch_.ease[row - 1] < (float)KNOB(PCUT, 0.55) && hard < KNOB(SEEDS, 2) * enough + KNOB(SEEDS0, 4); --row) hard += unspent_[row - 1];
+  for (; row > 1 && sketch_.ease[row - 1] < (float)KNOB(PCUT, 0.55) && hard < KNOB(SEEDS, 1.5) * enough + KNOB(SEEDS0, 4); --row) hard += unspent_[row - 1];
 
   long packed = 0;
   for (int first = 0; row < rows && packed < enough; ++row) {

@@ -107,6 +107,12 @@ int Envelope::count_bound(double level) const {
   return std::min(bound, count_found(level));
 }
 
+bool Envelope::settled(double level) const {
+  const int count = count_found(level);
+  if (count_bound(level) < count) return false;
+  return count == ranks() || cap_[count] <= found_[count] + kMarginTolerance;
+}
+
 int Envelope::gap_bound() const {
   int bound = gap_;
   for (std::size_t i = 0; i < levels_.size(); ++i) {

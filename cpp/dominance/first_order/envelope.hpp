@@ -46,7 +46,8 @@ class Envelope {
   std::span<const double> witness(int rank) const;
   int count_found(double level) const;
   int count_bound(double level) const;
-  bool margin_proved(int rank) const { return cap_[rank] <= found_[rank] + kMarginTolerance; }
+  // Whether both the count and the margin at `level` are proved.
+  bool settled(double level) const;
 
   int gap() const { return gap_; }
   int gap_level() const { return gap_level_; }

@@ -7,6 +7,12 @@
 
 namespace sdfast::first_order {
 
+namespace {
+
+constexpr double kWorkBetweenWanders = 3e7;
+
+}  // namespace
+
 LevelTree::LevelTree(const Table& sample, Envelope& envelope, LocalSearch& local, Solver solver,
                      Budget& budget)
     : sample_(sample),
@@ -29,6 +35,7 @@ LevelTree::LevelTree(const Table& sample, Envelope& envelope, LocalSearch& local
 
 bool LevelTree::answer(std::span<const Question> questions, bool follow, double work) {
   follow_ = follow;
+  next_wander_ = budget_.spent() + kWorkBetweenWanders;
   stop_at_ = budget_.spent() + work;
   open_.assign(sample_.rows(), false);
   LevelCell& root = path_[0];
@@ -54,6 +61,12 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
   LevelCell& cell = path_[depth];
   if (budget_.exhausted() || budget_.spent() > stop_at_) return leave_open(cell);
   g_stat[0]++;
+  if (follow_ && !cell.questions.empty() && budget_.spent() > next_wander_) {
+    // A search this long repays a look elsewhere for better weights.
+    const double work = KNOB(WAND, 0.1) * kWorkBetweenWanders;
+    local_.wander(cell.questions.back(), work);
+    next_wander_ = budget_.spent() + kWorkBetweenWanders;
+  }
   if (!narrow(depth, path_[depth - 1], columns, fresh)) return;
   for (;;) {
     const auto& questions = cell.questions;

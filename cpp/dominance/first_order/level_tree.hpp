@@ -50,7 +50,7 @@ class LevelTree {
   LocalSearch& local_;
   Budget& budget_;
   bool follow_ = false;
-  double stop_at_ = 0, local_work_ = 0;
+  double stop_at_ = 0, local_work_ = 0, next_wander_ = 0;
   int max_depth_;
   // The cell at each depth. The first is the whole simplex with every row.
   std::deque<LevelCell> path_;

@@ -90,7 +90,7 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   levels_.assign(benchmark.begin(), benchmark.end());
   cell.levels_inside(ranges, levels_);
   const bool may_split = depth < max_depth_ && cell.stalls <= 6 + 2 * cell.values.corners();
-  if (may_split && levels_.size() > KNOB(RBETA, 0.5) * allowance + KNOB(RMIN, 8))
+  if (may_split && levels_.size() > KNOB(RBETA, 0.25) * allowance + KNOB(RMIN, 5))
     return split_window(depth);
 
   cell.relaxed_demands(ranges, chosen_, demands_);
@@ -99,12 +99,12 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   g_stat[5] += demands_.slack.rows();
   g_stat[6] += demands_.slack.corners();
   g_stat[7] += demands_.allowance;
-  const long packed = conflicts_.pack(demands_, allowance + 1 - KNOB(RUSE, 0), budget_);
+  const long packed = conflicts_.pack(demands_, allowance + 1 - KNOB(RUSE, 1), budget_);
   Window narrowed = cell.window;
   if (!trim(narrowed, most_failed() - packed)) return;
 
   const bool small =
-      allowance <= KNOB(RFINA, -1) || cell.values.rows() + std::ssize(benchmark) <= KNOB(RFINU, 8);
+      allowance <= KNOB(RFINA, 2) || cell.values.rows() + std::ssize(benchmark) <= KNOB(RFINU, 8);
   if (may_split && !small) {
     const Split split = conflicts_.split(budget_);
     if (split.crossings > 1) {

@@ -38,8 +38,8 @@ std::vector<Replication*> open_among(std::span<Replication> batch) {
 void search_one_by_one(ReplicationTree& tree, std::span<Replication> batch, Budget& budget) {
   double share = 0;
   for (auto open = open_among(batch); !open.empty(); open = open_among(batch)) {
-    if (!(budget.remaining() / open.size() > 2 * share)) break;
-    share = budget.remaining() / open.size();
+    if (!(budget.affordable() / open.size() > 2 * share)) return budget.stop_short();
+    share = budget.affordable() / open.size();
     for (Replication* replication : open) {
       if (budget.exhausted()) return;
       const double stop_at = budget.spent() + share;

@@ -39,7 +39,8 @@ def run_replications(
     undecided, share = np.arange(replications), 0.0
     for stage in ("replications", "open replications"):
         # A second try starts afresh, so it is worth making only with much more work for each.
-        if not undecided.size or runner.timed_out or not work / undecided.size > 2 * share:
+        worth_it = undecided.size and (runner.timed_out or work / undecided.size > 2 * share)
+        if not worth_it or (share and not runner.has_time):
             break
         share = work / undecided.size
         batches = [undecided[i : i + batch] for i in range(0, undecided.size, batch)]

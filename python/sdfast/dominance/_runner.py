@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 
 from sdfast._checks import check_positive
 from sdfast._core import Budget
@@ -74,6 +74,11 @@ class Runner:
         self._checkpoint = checkpoint or Checkpoint(None, {})
         self.timed_out = False
 
+    @property
+    def has_time(self) -> bool:
+        """Whether the deadline is still ahead. `timed_out` tells if any task was cut short."""
+        return time.time() < self._deadline
+
     def run(self, label: str, tasks: Sequence[Task], *, time_share: float = 1.0) -> list[Outcome]:
         """The outcomes of `tasks`, in their order, using up to `time_share` of the time left."""
         outcomes = {}
@@ -88,13 +93,18 @@ class Runner:
         stop = _Stop()
         with self._bar(label, tasks, sum(tasks[i].size for i in outcomes)) as advance:
             if len(waiting) <= 1:
-                finished = (_execute(i, tasks[i], deadline, lambda: advance(0)) for i in waiting)
+                finished = (
+                    _execute(i, tasks[i], deadline, 1.0, lambda: advance(0)) for i in waiting
+                )
             else:
                 parallel = Parallel(
                     self._n_jobs, prefer="threads", batch_size=1, return_as="generator_unordered"
                 )
+                # Each task gets its part of the time, or a hard one would starve those behind it.
+                workers = effective_n_jobs(self._n_jobs)
                 finished = parallel(
-                    delayed(_execute)(i, tasks[i], deadline, stop.check) for i in waiting
+                    delayed(_execute)(i, tasks[i], deadline, min(1, workers / to_go), stop.check)
+                    for i, to_go in zip(waiting, range(len(waiting), 0, -1), strict=True)
                 )
             try:
                 for i, outcome, timed_out in finished:
@@ -132,9 +142,9 @@ def _someone_is_watching() -> bool:
 
 
 def _execute(
-    i: int, task: Task, deadline: float, poll: Callable[[], None]
+    i: int, task: Task, deadline: float, share: float, poll: Callable[[], None]
 ) -> tuple[int, Outcome, bool]:
     poll()
-    budget = Budget(task.work, deadline - time.time(), poll)
+    budget = Budget(task.work, share * (deadline - time.time()), poll)
     arrays = task.solve(budget)
     return i, Outcome(arrays, budget.spent), budget.timed_out
