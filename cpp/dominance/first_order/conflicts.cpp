@@ -18,7 +18,7 @@ static_assert(kBlock * kLanes<float> <= BasicTable<float>::kOverrun);
 long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
   demands_ = &demands;
   // The work is quadratic, so a large cell is dealt into hands that are packed apart.
-  const long hands = 1 + std::min<long>(demands.slack.rows() / KNOB(HAND, 400), demands.allowance / KNOB(HANDA, 40));
+  const long hands = 1 + std::min<long>(demands.slack.rows() / KNOB(HAND, 400), demands.allowance / KNOB(HANDA, 20));
   long packed = 0;
   for (int hand = 0; hand < hands && packed <= demands.allowance; ++hand) {
     sketch_.draw(demands, hand, hands);

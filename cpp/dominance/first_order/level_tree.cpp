@@ -63,7 +63,7 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
   g_stat[0]++;
   if (follow_ && !cell.questions.empty() && budget_.spent() > next_wander_) {
     // A search this long repays a look elsewhere for better weights.
-    const double work = KNOB(WAND, 0.1) * kWorkBetweenWanders;
+    const double work = KNOB(WAND, 0.05) * kWorkBetweenWanders;
     local_.wander(cell.questions.back(), work);
     next_wander_ = budget_.spent() + kWorkBetweenWanders;
   }
@@ -74,7 +74,7 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
                            cell.stalls <= 4 + 2 * cell.values.corners();
     const int spread = questions.back().last - questions.front().last;
     const int allowance = std::ranges::max(cell.allowances);
-    if (spread > (may_split ? KNOB(BETA, 0.7) * allowance / cell.values.corners() : 0)) return split_questions(depth);
+    if (spread > (may_split ? (KNOB(BETA, 0.7) * allowance + KNOB(GAMMA, 5) * cell.values.rows() / std::pow(cell.values.corners(), KNOB(GP, 2))) / cell.values.corners() : 0)) return split_questions(depth);
     set_demands(cell);
     if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
     const bool small =
@@ -256,7 +256,7 @@ void LevelTree::record(const LevelCell& source, const LevelCell& cell,
   g_stat[3]++;
 
   // Climbing reads every row, so it gets only a share of the work.
-  if (local_work_ < KNOB(LOCAL, 0.1) * budget_.spent()) {
+  if (local_work_ < KNOB(LOCAL, 0.05) * budget_.spent()) {
     const double before = budget_.spent();
     const int rank = std::max(first, cell.questions[cell.questions.size() / 2].last);
     local_.climb(rank, weights);

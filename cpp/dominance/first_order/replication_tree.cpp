@@ -81,7 +81,10 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   const long least = sweep(parent, cell.window, ranges.high);
   if (!trim(cell.window, most_failed())) return;
   cell.take_rows(parent, columns, ranges, chosen_);
-  if (finisher_.takes_everything()) return finish(cell);
+  if (finisher_.takes_everything()) {
+    left_open_ |= !finish(cell, kInfinity);
+    return;
+  }
 
   ranges = row_ranges(cell.values, ranges_);
   const long allowance = most_failed() - least;
@@ -100,21 +103,17 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   g_stat[6] += demands_.slack.corners();
   g_stat[7] += demands_.allowance;
   const long packed = conflicts_.pack(demands_, allowance + 1 - KNOB(RUSE, 1), budget_);
-  Window narrowed = cell.window;
-  if (!trim(narrowed, most_failed() - packed)) return;
+  if (!trim(cell.window, most_failed() - packed)) return;
+  std::erase_if(levels_, [&](double at) { return at <= cell.window.from || at >= cell.window.to; });
 
-  const bool small =
-      allowance <= KNOB(RFINA, 2) || cell.values.rows() + std::ssize(benchmark) <= KNOB(RFINU, 8);
-  if (may_split && !small) {
-    const Split split = conflicts_.split(budget_);
-    if (split.crossings > 1) {
-      cell.window = {std::max(cell.window.from, narrowed.from),
-                     std::min(cell.window.to, narrowed.to)};
-      return split_cell(depth, split);
-    }
-    if (!levels_.empty()) return split_window(depth);
+  // Tied rows meet along whole faces, which no split can part, so small cells get a try outright.
+  const long demands = cell.values.rows() + std::ssize(benchmark);
+  const Split split = may_split ? conflicts_.split(budget_) : Split{};
+  if (split.crossings <= 1 && (!may_split || levels_.empty())) {
+    left_open_ |= !finish(cell, kInfinity);
+  } else if (demands > KNOB(RTRY, 24) + KNOB(RSTALL, 16) * cell.stalls || !finish(cell, KNOB(RWORK, 1e5) * (1 << std::min(cell.stalls, 20)))) {
+    split.crossings > 1 ? split_cell(depth, split) : split_window(depth);
   }
-  finish(cell);
 }
 
 std::span<const LevelEvent> ReplicationTree::benchmark_inside(Window window,
@@ -214,25 +213,22 @@ void ReplicationTree::split_cell(int depth, const Split& split) {
   }
 }
 
-void ReplicationTree::finish(const WindowCell& cell) {
+// Says whether `work` was enough to decide the cell.
+bool ReplicationTree::finish(const WindowCell& cell, double work) {
   g_stat[8]++;
+  const double stop_at = std::min(stop_at_, budget_.spent() + work);
   long failed_outside;
   const auto benchmark = benchmark_inside(cell.window, failed_outside);
   failed_outside += cell.lost - cell.exact_demands(benchmark, demands_);
   while (replication_->low < replication_->ceiling) {
     demands_.allowance = most_failed() - failed_outside;
-    const Verdict verdict = finisher_.decide(demands_, budget_, stop_at_ - budget_.spent());
-    if (verdict == Verdict::kImpossible) return;
-    const long before = replication_->low;
-    if (verdict == Verdict::kFound) {
-      witness(failed_outside +
-              demands_.failed(values_at(demands_.slack, finisher_.mix(), ranges_)));
-    }
-    if (replication_->low == before) {
-      left_open_ = true;
-      return;
-    }
+    const Verdict verdict = finisher_.decide(demands_, budget_, stop_at - budget_.spent());
+    if (verdict != Verdict::kFound) return verdict == Verdict::kImpossible;
+    const long failed = demands_.failed(values_at(demands_.slack, finisher_.mix(), ranges_));
+    if (failed > demands_.allowance) return false;
+    witness(failed_outside + failed);
   }
+  return true;
 }
 
 }  // namespace sdfast::first_order

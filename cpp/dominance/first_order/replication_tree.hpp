@@ -39,7 +39,7 @@ class ReplicationTree {
   bool trim(Window& window, long most) const;
   void split_window(int depth);
   void split_cell(int depth, const Split& split);
-  void finish(const WindowCell& cell);
+  bool finish(const WindowCell& cell, double work);
 
   WindowCell& child_of(int depth);
   std::span<const LevelEvent> benchmark_inside(Window window, long& failed_at_start) const;

@@ -15,7 +15,7 @@ SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float
   for (int t = 0; t < rows; t += kLanes<float>) {
     const auto hardness = 1.01f - load(sketch.ease.data() + t);
     const auto squared = hardness * hardness;
-    store(importance + t, load(sketch.weight.data() + t) * squared * squared);
+    store(importance + t, load(sketch.weight.data() + t) * (squared * squared + 16.0f / (slack.corners() * slack.corners() * slack.corners())));
   }
 
   Split split;
@@ -47,7 +47,7 @@ SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float
     ++split.crossings;
   }
   if (split.crossings == 0) return split;
-  const double scaled = mean / total + KNOB(MID, 0.3) * (0.5 - mean / total);
+  const double scaled = mean / total + KNOB(MID, 0.25) * (0.5 - mean / total);
   const double to_share = scaled * sketch.corner_scale[split.to];
   split.fraction = to_share / (to_share + (1 - scaled) * sketch.corner_scale[split.from]);
   return split;
