@@ -32,7 +32,7 @@ def record(request):
 
 @pytest.fixture
 def compare(benchmark, record):
-    """Time `ours` against `theirs`, a call or seconds measured in this run, and record the ratio."""
+    """Time `ours` against `theirs` (a call, or seconds from this run) and record the ratio."""
 
     def run(*, job, baseline, target, ours, theirs):
         theirs = seconds(theirs) if callable(theirs) else theirs

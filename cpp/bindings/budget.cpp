@@ -20,6 +20,7 @@ void bind_budget(py::module_ module) {
              });
            }),
            py::arg("work") = kNoLimit, py::arg("seconds") = kNoLimit, py::arg("poll") = py::none())
+      .def("poll", &Budget::poll)
       .def_property_readonly("spent", &Budget::spent)
       .def_property_readonly("timed_out", &Budget::timed_out);
 }

@@ -36,6 +36,11 @@ class Budget {
     }
   }
 
+  // Lets a job that makes budgets of its own pass its interrupts on to them.
+  void poll() const {
+    if (poll_) poll_();
+  }
+
   bool exhausted() const { return timed_out_ || spent_ >= limit_; }
   bool timed_out() const { return timed_out_; }
   double spent() const { return spent_; }

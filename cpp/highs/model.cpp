@@ -146,7 +146,7 @@ Status Model::solve(Budget& budget) {
     std::int64_t nodes = 0;
     Highs_getInt64InfoValue(highs, "mip_node_count", &nodes);
     work =
-        4 * work + 2e6 + 1e5 * size + 5e5 * static_cast<double>(std::max<std::int64_t>(nodes, 0));
+        12 * work + 2e6 + 1e4 * size + 5e5 * static_cast<double>(std::max<std::int64_t>(nodes, 0));
   }
   budget.spend(work);
 

@@ -1,6 +1,6 @@
 """Order 1 by enumeration: slow, plain, and sharing no code with the core."""
 
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import highspy
 import numpy as np
@@ -49,7 +49,7 @@ def envelope(data):
 
 
 def levels(data, benchmark):
-    """For each level: itself, the benchmark's count, the least count and the widest margin's end."""
+    """Each level, the benchmark's count, the least count and the widest margin's end."""
     scores = np.sort(data @ benchmark)
     raised = scores + TIE * (np.ptp(data) or 1)
     best = envelope(data)
@@ -81,7 +81,7 @@ def gaps(data, benchmark, counts):
             continue
         lowest = lp.val(level)
         lp.maximize(level)
-        for start, end in zip(edges[:-1], edges[1:], strict=True):
+        for start, end in pairwise(edges):
             if max(lowest, start + clear) <= min(lp.val(level), end - clear):
                 patterns.append((scores <= start) * 1.0 - below)
     return ((counts - 1) @ np.transpose(patterns)).max(axis=1)

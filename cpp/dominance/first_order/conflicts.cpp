@@ -9,6 +9,10 @@ namespace {
 
 constexpr float kIgnored = Maximin<float>::kIgnored;
 constexpr float kDoubt = Sketch::kDoubt;
+constexpr int kRowsAHand = 400, kAllowanceAHand = 20;
+// Above the first ease a row only serves in others' conflicts; above the second it has no partner
+// easier than itself, or hardly ever.
+constexpr float kEasy = 0.3f, kTooEasyToPair = 0.55f;
 // Partners are sought this many vectors at a time, which hides the latency of each.
 constexpr int kBlock = 4;
 static_assert(kBlock * kLanes<float> <= BasicTable<float>::kOverrun);
@@ -18,7 +22,7 @@ static_assert(kBlock * kLanes<float> <= BasicTable<float>::kOverrun);
 long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
   demands_ = &demands;
   // The work is quadratic, so a large cell is dealt into hands that are packed apart.
-  const long hands = 1 + std::min<long>(demands.slack.rows() / KNOB(HAND, 400), demands.allowance / KNOB(HANDA, 20));
+  const long hands = 1 + std::min<long>(demands.slack.rows() / kRowsAHand, demands.allowance / kAllowanceAHand);
   long packed = 0;
   for (int hand = 0; hand < hands && packed <= demands.allowance; ++hand) {
     sketch_.draw(demands, hand, hands);
@@ -33,7 +37,7 @@ long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
       packed += pack_sets(demands.allowance + 1 - packed, (useful - packed) / (hands - hand));
     }
     // Hands far short of their share show that the rest will not make it up.
-    const bool hopeless = packed * hands < KNOB(HOPE, 0.8) * useful * (hand + 1);
+    const bool hopeless = packed * hands < 0.8 * useful * (hand + 1);
     if (!budget.spend(work_) || hopeless) break;
   }
   return packed;
@@ -116,13 +120,14 @@ SDFAST_VECTORISED int Conflicts::partner_of(int row, int first) {
 // The rows with the fewest partners choose first, and each takes the one of least use to others.
 long Conflicts::pack_pairs(long enough, long useful) {
   const int rows = sketch_.slack.rows();
+  // Only the hardest rows look for partners: a few more of them than the bound needs.
   int row = rows;
   float hard = 0;
-  for (; row > 1 && sketch_.ease[row - 1] < (float)KNOB(PCUT, 0.55) && hard < KNOB(SEEDS, 1.5) * enough + KNOB(SEEDS0, 4); --row) hard += unspent_[row - 1];
+  for (; row > 1 && sketch_.ease[row - 1] < kTooEasyToPair && hard < 1.5 * enough + 4; --row) hard += unspent_[row - 1];
 
   long packed = 0;
   for (int first = 0; row < rows && packed < enough; ++row) {
-    if (packed + KNOB(PREACH, 2) * hard < useful) break;
+    if (packed + 2 * hard < useful) break;
     hard -= sketch_.weight[row];
     while (unspent_[row] > 0) {
       while (unspent_[first] == 0) ++first;
@@ -138,7 +143,7 @@ long Conflicts::pack_pairs(long enough, long useful) {
 long Conflicts::pack_sets(long enough, long useful) {
   const int rows = sketch_.slack.rows();
   int easy = 0;
-  while (easy < rows && sketch_.ease[easy] > (float)KNOB(CUT, 0.3)) ++easy;
+  while (easy < rows && sketch_.ease[easy] > kEasy) ++easy;
   ignored_.assign(sketch_.slack.stride(), kIgnored);
   for (int t = 0; t < easy; ++t) ignored_[t] = unspent_[t] > 0 ? 0 : kIgnored;
 

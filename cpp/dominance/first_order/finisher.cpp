@@ -5,10 +5,17 @@
 
 namespace sdfast::first_order {
 
+namespace {
+
+// About the cost of a small MILP. Branching on rows beats HiGHS by far on all but a rare cell.
+constexpr double kPatience = 2e8;
+
+}  // namespace
+
 Verdict Finisher::decide(const Demands& demands, Budget& budget, double work) {
   const double stop_at = budget.spent() + work;
   if (solver_ != Solver::kHighs) {
-    const double patience = solver_ == Solver::kAuto ? std::min(work, KNOB(PATIENCE, 2e8)) : work;
+    const double patience = solver_ == Solver::kAuto ? std::min(work, kPatience) : work;
     const Verdict verdict = branching_.decide(demands, budget, patience, mix_);
     if (verdict != Verdict::kOpen || patience == work || solver_ == Solver::kSearch) return verdict;
   }

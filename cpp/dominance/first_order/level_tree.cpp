@@ -1,6 +1,5 @@
 #include "dominance/first_order/level_tree.hpp"
 
-#include <cmath>
 #include <numeric>
 
 #include "dominance/first_order/knob.hpp"
@@ -10,6 +9,16 @@ namespace sdfast::first_order {
 namespace {
 
 constexpr double kWorkBetweenWanders = 3e7;
+// The share of the work that each of climbing and wandering may take from the proof.
+constexpr double kLocalShare = 0.05;
+// At or below either of these, branching on rows is quicker than splitting the cell.
+constexpr int kSmallAllowance = 4, kFewRows = 8;
+
+// How many ranks apart a cell's questions may lie and still share its bound. Sharing blunts the
+// conflicts, which wide cells live on, and saves passes over the rows, which narrow cells live on.
+double shared_spread(int allowance, int rows, double corners) {
+  return (0.7 * allowance + 5 * rows / (corners * corners)) / corners;
+}
 
 }  // namespace
 
@@ -63,8 +72,7 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
   g_stat[0]++;
   if (follow_ && !cell.questions.empty() && budget_.spent() > next_wander_) {
     // A search this long repays a look elsewhere for better weights.
-    const double work = KNOB(WAND, 0.05) * kWorkBetweenWanders;
-    local_.wander(cell.questions.back(), work);
+    local_.wander(cell.questions.back(), kLocalShare * kWorkBetweenWanders);
     next_wander_ = budget_.spent() + kWorkBetweenWanders;
   }
   if (!narrow(depth, path_[depth - 1], columns, fresh)) return;
@@ -74,11 +82,12 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
                            cell.stalls <= 4 + 2 * cell.values.corners();
     const int spread = questions.back().last - questions.front().last;
     const int allowance = std::ranges::max(cell.allowances);
-    if (spread > (may_split ? (KNOB(BETA, 0.7) * allowance + KNOB(GAMMA, 5) * cell.values.rows() / std::pow(cell.values.corners(), KNOB(GP, 2))) / cell.values.corners() : 0)) return split_questions(depth);
+    const double most = may_split ? shared_spread(allowance, cell.values.rows(), cell.values.corners()) : 0;
+    if (spread > most) return split_questions(depth);
     set_demands(cell);
     if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
     const bool small =
-        spread == 0 && (allowance <= KNOB(FINA, 4) || demands_.slack.rows() <= KNOB(FINU, 8));
+        spread == 0 && (allowance <= kSmallAllowance || demands_.slack.rows() <= kFewRows);
     if (may_split && !small) {
       const Split split = conflicts_.split(budget_);
       if (split.crossings > 1) return split_cell(depth, split);
@@ -256,7 +265,7 @@ void LevelTree::record(const LevelCell& source, const LevelCell& cell,
   g_stat[3]++;
 
   // Climbing reads every row, so it gets only a share of the work.
-  if (local_work_ < KNOB(LOCAL, 0.05) * budget_.spent()) {
+  if (local_work_ < kLocalShare * budget_.spent()) {
     const double before = budget_.spent();
     const int rank = std::max(first, cell.questions[cell.questions.size() / 2].last);
     local_.climb(rank, weights);

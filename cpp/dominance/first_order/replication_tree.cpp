@@ -4,6 +4,13 @@
 
 namespace sdfast::first_order {
 
+namespace {
+
+// However tight the allowance, a window may blur this many values before it is halved.
+constexpr int kLevelsAWindow = 5;
+
+}  // namespace
+
 ReplicationTree::ReplicationTree(const DistinctRows& rows, Solver solver, Budget& budget)
     : rows_(rows),
       budget_(budget),
@@ -93,7 +100,7 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   levels_.assign(benchmark.begin(), benchmark.end());
   cell.levels_inside(ranges, levels_);
   const bool may_split = depth < max_depth_ && cell.stalls <= 6 + 2 * cell.values.corners();
-  if (may_split && levels_.size() > KNOB(RBETA, 0.25) * allowance + KNOB(RMIN, 5))
+  if (may_split && levels_.size() > 0.25 * allowance + kLevelsAWindow)
     return split_window(depth);
 
   cell.relaxed_demands(ranges, chosen_, demands_);
@@ -102,16 +109,14 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   g_stat[5] += demands_.slack.rows();
   g_stat[6] += demands_.slack.corners();
   g_stat[7] += demands_.allowance;
-  const long packed = conflicts_.pack(demands_, allowance + 1 - KNOB(RUSE, 1), budget_);
+  const long packed = conflicts_.pack(demands_, allowance, budget_);
   if (!trim(cell.window, most_failed() - packed)) return;
   std::erase_if(levels_, [&](double at) { return at <= cell.window.from || at >= cell.window.to; });
 
-  // Tied rows meet along whole faces, which no split can part, so small cells get a try outright.
-  const long demands = cell.values.rows() + std::ssize(benchmark);
   const Split split = may_split ? conflicts_.split(budget_) : Split{};
   if (split.crossings <= 1 && (!may_split || levels_.empty())) {
     left_open_ |= !finish(cell, kInfinity);
-  } else if (demands > KNOB(RTRY, 24) + KNOB(RSTALL, 16) * cell.stalls || !finish(cell, KNOB(RWORK, 1e5) * (1 << std::min(cell.stalls, 20)))) {
+  } else if (!try_to_finish(cell, cell.values.rows() + std::ssize(benchmark))) {
     split.crossings > 1 ? split_cell(depth, split) : split_window(depth);
   }
 }
@@ -211,6 +216,12 @@ void ReplicationTree::split_cell(int depth, const Split& split) {
     columns.at[replaced] = cell.added.data();
     visit(depth + 1, columns, replaced);
   }
+}
+
+// Tied rows meet along whole faces, which no split can part. So small cells get a short try
+// outright, and each split that decides nothing makes the try bolder.
+bool ReplicationTree::try_to_finish(const WindowCell& cell, long demands) {
+  return demands <= 24 + 16 * cell.stalls && finish(cell, 1e5 * (1 << std::clamp(cell.stalls, 0, 20)));
 }
 
 // Says whether `work` was enough to decide the cell.

@@ -39,6 +39,7 @@ class ReplicationTree {
   bool trim(Window& window, long most) const;
   void split_window(int depth);
   void split_cell(int depth, const Split& split);
+  bool try_to_finish(const WindowCell& cell, long demands);
   bool finish(const WindowCell& cell, double work);
 
   WindowCell& child_of(int depth);

@@ -82,8 +82,8 @@ GapBounds replicate(const Table& sample, std::span<const double> scores, const D
     const double start = 2000 + rows.values.size() * 20.0;
     SharedTree shared(rows, batch, kernel, budget);
     shared.try_points(0);
-    shared.bound(KNOB(SHARE, 5) * start);
-    shared.try_points(KNOB(POINTS, 5) * start);
+    shared.bound(5 * start);
+    shared.try_points(5 * start);
   }
   ReplicationTree tree(rows, solver, budget);
   search_one_by_one(tree, batch, budget);

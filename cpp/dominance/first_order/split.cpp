@@ -1,7 +1,5 @@
 #include "dominance/first_order/split.hpp"
 
-#include <cmath>
-
 #include "dominance/first_order/knob.hpp"
 
 namespace sdfast::first_order {
@@ -11,11 +9,12 @@ SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float
   const auto& slack = sketch.slack;
   const int rows = slack.rows();
   const auto zero = all(0.0f);
+  // With many corners the hard rows decide the bound; with few it pays to thin the easy ones too.
+  const float base = 16.0f / (slack.corners() * slack.corners() * slack.corners());
   float* importance = room_for(scratch, slack.stride());
   for (int t = 0; t < rows; t += kLanes<float>) {
-    const auto hardness = 1.01f - load(sketch.ease.data() + t);
-    const auto squared = hardness * hardness;
-    store(importance + t, load(sketch.weight.data() + t) * (squared * squared + 16.0f / (slack.corners() * slack.corners() * slack.corners())));
+    const auto hardness = 1.01f - load(sketch.ease.data() + t), squared = hardness * hardness;
+    store(importance + t, load(sketch.weight.data() + t) * (squared * squared + base));
   }
 
   Split split;
@@ -37,17 +36,15 @@ SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float
   }
   if (best == 0) return split;
 
-  float mean = 0, total = 0;
+  // Cut near the mean crossing, but never close to an end.
+  double crossed_at = 0;
   for (int t = 0; t < rows; ++t) {
     const float x = slack.at(split.from)[t], y = slack.at(split.to)[t];
     if ((x > 0) == (y > 0)) continue;
-    const float w = KNOB(WMEAN, 0) ? importance[t] : 1;
-    mean += w * x / (x - y);
-    total += w;
+    crossed_at += x / (x - y);
     ++split.crossings;
   }
-  if (split.crossings == 0) return split;
-  const double scaled = mean / total + KNOB(MID, 0.25) * (0.5 - mean / total);
+  const double scaled = 0.125 + 0.75 * crossed_at / split.crossings;
   const double to_share = scaled * sketch.corner_scale[split.to];
   split.fraction = to_share / (to_share + (1 - scaled) * sketch.corner_scale[split.from]);
   return split;

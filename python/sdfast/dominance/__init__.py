@@ -1,6 +1,7 @@
 """Stochastic dominance efficiency: the test, the dominating weights and their bootstrap."""
 
 from sdfast.dominance._efficiency import sde_test
+from sdfast.dominance._monte_carlo import MonteCarlo, monte_carlo
 from sdfast.dominance._pairwise import pairwise_test
 from sdfast.dominance._pairwise_result import PairwiseTest
 from sdfast.dominance._resampling import draw_resamples
@@ -9,10 +10,12 @@ from sdfast.dominance._weights import dominating_weights
 
 __all__ = [
     "DominatingWeights",
+    "MonteCarlo",
     "PairwiseTest",
     "SDETest",
     "dominating_weights",
     "draw_resamples",
+    "monte_carlo",
     "pairwise_test",
     "sde_test",
 ]

@@ -50,6 +50,13 @@ class Checkpoint:
             raise self._mismatch(["seed"])
         return self.seed
 
+    def confirm(self, name: str, value: np.ndarray) -> None:
+        """Store, or compare with the stored one, a setting that depends on the seed."""
+        digest = np.frombuffer(_digest(value).encode(), np.uint8)
+        (stored,) = self._tasks.setdefault(name, [digest])
+        if not np.array_equal(stored, digest):
+            raise self._mismatch([name])
+
     def get(self, task: str) -> Sequence[np.ndarray] | None:
         """The arrays of a finished task."""
         return self._tasks.get(task)

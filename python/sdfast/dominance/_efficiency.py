@@ -1,6 +1,7 @@
 """The test of stochastic dominance efficiency."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -101,14 +102,53 @@ def sde_test(
     >>> test.statistic, test.exact
     (2.0, True)
     """
+    result = run_test(
+        data,
+        partial(Runner, n_jobs=n_jobs, progress=progress, time_limit=time_limit),
+        benchmark=benchmark,
+        order=order,
+        direction=direction,
+        min_weight=min_weight,
+        replications=replications,
+        scheme=scheme,
+        block_size=block_size,
+        resamples=resamples,
+        seed=seed,
+        distribution=distribution,
+        solver=solver,
+        budget=budget,
+        checkpoint=checkpoint,
+    )
+    if not result.exact:
+        warn(result._why_not_exact(), NotProvedWarning)
+    return result
+
+
+def run_test(
+    data: Any,
+    make_runner: Callable[..., Runner],
+    *,
+    replications: int,
+    scheme: str,
+    block_size: int,
+    resamples: Any,
+    seed: int | None,
+    budget: float,
+    distribution: bool = False,
+    checkpoint: StrPath | None = None,
+    **question: Any,
+) -> SDETest:
+    """`sde_test` on a runner of the caller's making, with no warning about open bounds."""
     check_integer("replications", replications, 0, MAX_REPLICATIONS)
     check_choice("scheme", scheme, SCHEMES)
     check_integer("block_size", block_size, 1)
     budget = check_positive("budget", budget, allow_infinite=True)
-    problem = Problem(
-        data, benchmark, order=order, direction=direction, min_weight=min_weight, solver=solver
-    )
-    settings = {"job": "sde_test", "budget": budget, "distribution": bool(distribution)}
+    problem = Problem(data, **question)
+    settings: dict[str, Any] = {
+        "job": "sde_test",
+        "budget": budget,
+        "distribution": bool(distribution),
+    }
     draws: Scheme | np.ndarray | None = None
     if resamples is not None:
         draws = settings["resamples"] = as_resamples(resamples, problem.nobs)
@@ -122,8 +162,9 @@ def sde_test(
     used_seed = as_seed(seed)
     if isinstance(draws, Scheme):
         used_seed = store.adopt_seed(used_seed, chosen=seed is not None)
-    runner = Runner(n_jobs=n_jobs, progress=progress, time_limit=time_limit, checkpoint=store)
+    runner = make_runner(checkpoint=store)
     engine = engine_for(problem)
+    budget *= problem.effort
 
     task = Task("statistic", 1, engine.statistic, budget * _STATISTIC_WORK)
     (outcome,) = runner.run("statistic", [task], time_share=0.5 if replications else 1.0)
@@ -153,7 +194,7 @@ def sde_test(
             "and the p-value means nothing. Use a shorter block or another scheme."
         )
 
-    result = SDETest(
+    return SDETest(
         statistic_bounds=(gap.low * unit, gap.high * unit),
         weights=problem.labelled(problem.weights(gap.weights), "weight"),
         level=float(problem.level(gap.level)),
@@ -170,9 +211,6 @@ def sde_test(
         _replicated=replicated,
         _timed_out=runner.timed_out,
     )
-    if not result.exact:
-        warn(result._why_not_exact(), NotProvedWarning)
-    return result
 
 
 def _source(draws: Scheme | np.ndarray, seed: int) -> Source:

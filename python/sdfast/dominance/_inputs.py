@@ -55,7 +55,7 @@ def as_sample(data: Any) -> Sample:
 
 def _as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         table = pd.DataFrame(data) if isinstance(data, (pd.Series, Mapping)) else data
         shape = np.shape(table)

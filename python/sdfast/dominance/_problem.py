@@ -30,6 +30,8 @@ class Problem:
         self.order = check_integer("order", order, 1, MAX_ORDER)
         self.direction = check_choice("direction", direction, DIRECTIONS)
         self.solver = check_choice("solver", solver, SOLVERS)
+        # HiGHS needs far more work for the same proof, so its default budgets are larger.
+        self.effort = 10.0 if solver == "highs" else 1.0
         self.sample = as_sample(data)
         self.nobs = len(self.sample.values)
         self.given_benchmark = as_benchmark(benchmark, self.sample.columns)

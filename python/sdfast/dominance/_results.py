@@ -100,10 +100,10 @@ class SDETest(Result):
 
     def summary(self) -> str:
         """The hypothesis, the statistic, the p-value and the state of their proof."""
-        rival = "riskier" if self.direction == "riskiest" else "less risky"
+        rival = "higher" if self.direction == "riskiest" else "lower"
         lines = [
             f"Stochastic dominance efficiency test, order {self.order}",
-            f"Null: no weighting is {rival} than the benchmark at any level",
+            f"Null: no weighting scores {rival} than the benchmark at any level",
             f"Sample     {self.nobs} rows, {len(self.weights)} indicators",
             f"Statistic  {_span(self.statistic_bounds, '.6g')}, reached at level {self.level:.6g}",
         ]
@@ -216,7 +216,7 @@ class DominatingWeights(Result):
         parts = []
         if open_levels := int((~levels["proved"]).sum()):
             parts.append(
-                f"at {open_levels} of {self.nobs} levels cdf exceeds cdf_bound, by up to {widest:.3g}"
+                f"at {open_levels} of {self.nobs} levels cdf is up to {widest:.3g} above its bound"
             )
         if open_margins := int((levels["proved"] & ~self.schemes_proved).sum()):
             parts.append(f"at {open_margins} proved levels other weights may have a wider margin")

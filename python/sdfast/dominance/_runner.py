@@ -43,13 +43,32 @@ class _Stop:
 
     requested = False
 
+    def __init__(self, outer: Callable[[], None] | None) -> None:
+        self._outer = outer
+        self._running: set[int] = set()
+
     def check(self) -> None:
         if self.requested:
             raise InterruptedError("the run was stopped")
+        if self._outer is not None:
+            self._outer()
+
+    def execute(self, i: int, task: Task, deadline: float, share: float) -> tuple[int, Outcome, bool]:
+        self._running.add(i)
+        try:
+            return _execute(i, task, deadline, share, self.check)
+        finally:
+            self._running.discard(i)
+
+    def request(self) -> None:
+        # A thread still in the core when the interpreter exits would abort it, so wait for them.
+        self.requested = True
+        while self._running:
+            time.sleep(0.005)
 
 
 class Runner:
-    """Runs the stages of one job against one deadline."""
+    """Runs the stages of one job against one deadline. `poll` raises if an outer job stops."""
 
     def __init__(
         self,
@@ -58,6 +77,7 @@ class Runner:
         progress: bool | None,
         time_limit: float | None = None,
         checkpoint: Checkpoint | None = None,
+        poll: Callable[[], None] | None = None,
     ) -> None:
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise InputError(
@@ -71,6 +91,7 @@ class Runner:
             self._deadline = time.time() + seconds
         self._n_jobs = n_jobs
         self._progress = progress
+        self._poll = poll
         self._checkpoint = checkpoint or Checkpoint(None, {})
         self.timed_out = False
 
@@ -90,22 +111,27 @@ class Runner:
         repeatable = not self.timed_out
         now = time.time()
         deadline = now + time_share * (self._deadline - now)
-        stop = _Stop()
+        stop = _Stop(self._poll)
         with self._bar(label, tasks, sum(tasks[i].size for i in outcomes)) as advance:
-            if len(waiting) <= 1:
-                finished = (
-                    _execute(i, tasks[i], deadline, 1.0, lambda: advance(0)) for i in waiting
-                )
+            # Each task gets its part of the time, or a hard one would starve those behind it.
+            in_place = len(waiting) <= 1 or self._n_jobs == 1
+            workers = 1 if in_place else effective_n_jobs(self._n_jobs)
+            calls = [
+                (i, tasks[i], deadline, min(1, workers / to_go))
+                for i, to_go in zip(waiting, range(len(waiting), 0, -1), strict=True)
+            ]
+            if in_place:
+
+                def tick() -> None:
+                    stop.check()
+                    advance(0)
+
+                finished = (_execute(*call, tick) for call in calls)
             else:
                 parallel = Parallel(
                     self._n_jobs, prefer="threads", batch_size=1, return_as="generator_unordered"
                 )
-                # Each task gets its part of the time, or a hard one would starve those behind it.
-                workers = effective_n_jobs(self._n_jobs)
-                finished = parallel(
-                    delayed(_execute)(i, tasks[i], deadline, min(1, workers / to_go), stop.check)
-                    for i, to_go in zip(waiting, range(len(waiting), 0, -1), strict=True)
-                )
+                finished = parallel(delayed(stop.execute)(*call) for call in calls)
             try:
                 for i, outcome, timed_out in finished:
                     outcomes[i] = outcome
@@ -114,7 +140,7 @@ class Runner:
                         self._checkpoint.put(tasks[i].name, [outcome.spent, *outcome.arrays])
                     advance(tasks[i].size)
             finally:
-                stop.requested = True
+                stop.request()
                 self._checkpoint.save()
         return [outcomes[i] for i in range(len(tasks))]
 

@@ -67,6 +67,7 @@ def dominating_weights(
     store = Checkpoint(checkpoint, settings)
     runner = Runner(n_jobs=n_jobs, progress=progress, time_limit=time_limit, checkpoint=store)
     engine = engine_for(problem)
+    budget *= problem.effort
     answers = _solve_all(engine, runner, budget * max(_LEAST_WORK, _WORK_A_LEVEL * problem.nobs))
 
     # The least risky direction negates the data, so its levels come out falling.

@@ -1,0 +1,73 @@
+"""Order 1 in highspy, on one thread: the 2012 paper's MILP, and a tight MILP for one level."""
+
+import math
+import time
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+# The narrowest margin that HiGHS respects, once the rows are scaled up.
+_MARGIN, _SCALE = 1e-7, 1e3
+
+
+class Solved(NamedTuple):
+    found: float
+    bound: float
+    seconds: float
+    point: np.ndarray | None
+
+
+def _minimise(cost, matrix, low, high, binaries, time_limit=math.inf) -> Solved:
+    """Every column lies in [0, 1], and the last `binaries` are integers."""
+    started = time.perf_counter()
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": time_limit}.items():
+        highs.setOptionValue(option, value)
+    size, rows = len(cost), sparse.csr_array(matrix)
+    highs.addVars(size, np.zeros(size), np.ones(size))
+    highs.changeColsCost(size, np.arange(size), cost)
+    kinds = np.full(binaries, highspy.HighsVarType.kInteger)
+    highs.changeColsIntegrality(binaries, np.arange(size - binaries, size), kinds)
+    highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    highs.run()
+    info, solution = highs.getInfo(), highs.getSolution()
+    point = np.array(solution.col_value) if solution.value_valid else None
+    bound = info.mip_dual_bound if binaries else info.objective_function_value
+    return Solved(info.objective_function_value, bound, time.perf_counter() - started, point)
+
+
+def papers_milp(data: np.ndarray) -> Solved:
+    """Programme (2a)-(2f) of Agliardi and others (2012), with M = 1 as the data lie in [0, 1].
+
+    The columns are the weights, z, and the binaries L and W. `found` is the gap in rows.
+    """
+    rows, n = data.shape
+    ones, identity = np.ones((rows, 1)), sparse.identity(rows)
+    matrix = sparse.block_array(
+        [[None, ones, -identity, None], [-data, ones, None, -identity], [np.ones((1, n)), None, None, None]]
+    )
+    high = np.r_[data.mean(axis=1), np.zeros(rows), 1]
+    low = np.r_[high[:-1] - 1, 1]
+    cost = np.r_[np.zeros(n + 1), -np.ones(rows), np.ones(rows)]
+    solved = _minimise(cost, matrix, low, high, 2 * rows)
+    return solved._replace(found=round(-solved.found), bound=-solved.bound)
+
+
+def tight_milp(data: np.ndarray, level: float, time_limit: float = math.inf) -> Solved:
+    """The least count at `level`: decided rows are fixed, and each other has its own big M.
+
+    `found` is recounted from the weights, and is infinite if HiGHS found none in time.
+    """
+    target = level + _MARGIN
+    lost = data.max(axis=1) < target
+    undecided = data[~lost & (data.min(axis=1) < target)]
+    rows, n = undecided.shape
+    big_m = sparse.diags_array(target - undecided.min(axis=1), shape=(rows, rows))
+    matrix = sparse.block_array([[_SCALE * undecided, _SCALE * big_m], [np.ones((1, n)), None]])
+    low, high = np.r_[np.full(rows, _SCALE * target), 1], np.r_[np.full(rows, np.inf), 1]
+    solved = _minimise(np.r_[np.zeros(n), np.ones(rows)], matrix, low, high, rows, time_limit)
+    found = math.inf if solved.point is None else (data @ solved.point[:n] <= level + 1e-9).sum()
+    return solved._replace(found=found, bound=lost.sum() + math.ceil(max(0, solved.bound) - 1e-6))

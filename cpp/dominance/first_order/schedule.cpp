@@ -1,0 +1,130 @@
+#include "dominance/first_order/schedule.hpp"
+
+#include "dominance/first_order/knob.hpp"
+
+namespace sdfast::first_order {
+namespace {
+
+constexpr std::size_t kFirstClimbs = 8;
+constexpr int kRounds = 4;
+// The part of a fallback's work that goes on better weights.
+constexpr double kWanderShare = 0.25;
+
+}  // namespace
+
+Schedule::Schedule(const Table& sample, std::span<const double> benchmark, Envelope& envelope,
+                   Solver solver, Budget& budget)
+    : envelope_(envelope),
+      solver_(solver),
+      budget_(budget),
+      local_(sample, envelope, budget),
+      tree_(sample, envelope, local_, solver, budget) {
+  local_.offer(benchmark);
+  for (std::size_t j = 0; j < benchmark.size() && !budget.timed_out(); ++j) {
+    std::vector<double> corner(benchmark.size());
+    corner[j] = 1;
+    local_.offer(corner);
+  }
+}
+
+bool Schedule::search_exactly(double share) {
+  const auto questions = envelope_.questions();
+  const std::size_t step = 1 + questions.size() / kFirstClimbs;
+  for (std::size_t q = step / 2; q < questions.size(); q += step) {
+    local_.climb(questions[q].last, envelope_.witness(questions[q].last));
+  }
+  // A MILP that stops early keeps none of its proof, so HiGHS gets most of the work at once.
+  if (solver_ == Solver::kHighs) share = 0.8;
+  return tree_.answer(envelope_.questions(), true, share * budget_.affordable());
+}
+
+void Schedule::close_gap() {
+  if (search_exactly(0.4)) return;
+  const auto questions = envelope_.questions();
+  const double work = std::min(kWanderShare * budget_.affordable(), budget_.spent());
+  for (const Question& question : questions) local_.wander(question, work / questions.size());
+  for (int round = 0; round < kRounds && envelope_.gap() < envelope_.gap_bound(); ++round) {
+    climb_ladder(envelope_.questions(), budget_.affordable());
+  }
+  if (envelope_.gap() == envelope_.gap_bound()) return;
+  recount(envelope_.count_found(envelope_.levels()[envelope_.gap_level()]));
+  budget_.stop_short();
+}
+
+void Schedule::close_levels() {
+  if (search_exactly(0.25)) return;
+  for (int round = 0;; ++round) {
+    std::vector<double> open;
+    for (const double level : envelope_.levels()) {
+      // A level that differs from the last by rounding alone nearly always shares its proof.
+      const bool twin = round == 0 && !open.empty() && level < open.back() + kRounding;
+      if (!twin && !envelope_.settled(level)) open.push_back(level);
+    }
+    if (open.empty()) return;
+    if (round == kRounds) {
+      for (const double level : open) recount(envelope_.count_found(level));
+      return budget_.stop_short();
+    }
+    for (std::size_t i = 0; i < open.size() && !budget_.exhausted(); ++i) {
+      work_on_level(open[i], budget_.affordable() / (open.size() - i));
+    }
+  }
+}
+
+// A witness from a cell was valued on the cell's rows alone, and may be better than recorded.
+void Schedule::recount(int rank) {
+  if (rank == envelope_.ranks() || std::ranges::equal(envelope_.witness(rank), recounted_)) return;
+  recounted_.assign(envelope_.witness(rank).begin(), envelope_.witness(rank).end());
+  local_.offer(recounted_);
+}
+
+void Schedule::work_on_level(double level, double work) {
+  const double stop_at = budget_.spent() + work;
+  const auto lower_count = [&] {
+    const int rank = envelope_.count_found(level) - 1;
+    return Question{rank, rank, level};
+  };
+  const auto count_is_open = [&] { return envelope_.count_bound(level) < envelope_.count_found(level); };
+  // A quick try spares the easy levels a long walk.
+  if (count_is_open()) climb_ladder(std::array{lower_count()}, work / 10);
+  if (count_is_open()) local_.wander(lower_count(), std::min(kWanderShare * work, budget_.spent()));
+  for (int before = -1; count_is_open() && before != envelope_.count_found(level);) {
+    before = envelope_.count_found(level);
+    climb_ladder(std::array{lower_count()}, stop_at - budget_.spent());
+  }
+  if (count_is_open() || envelope_.settled(level)) return;
+  std::vector<Question> margin;
+  envelope_.ask(envelope_.count_found(level), envelope_.count_found(level), margin);
+  tree_.answer(margin, true, stop_at - budget_.spent());
+}
+
+// Asks `questions` with fewer rows allowed, and allows more for as long as `work` lasts. The cost
+// grows geometrically, so the rungs draw closer as the work runs low.
+void Schedule::climb_ladder(std::span<const Question> questions, double work) {
+  const double stop_at = budget_.spent() + work;
+  std::vector<Question> easier;
+  for (int step = 1; !budget_.exhausted();) {
+    int shortfall = 0;
+    for (const Question& q : questions) {
+      if (envelope_.found(q.last) > q.level) return;
+      shortfall = std::max(shortfall, q.last + 1 - envelope_.count_bound(q.level));
+    }
+    if (shortfall <= 0) return;
+    const int fewer = std::max(0, shortfall - step);
+    easier.clear();
+    for (const Question& q : questions) {
+      const int rank = q.last - fewer;
+      if (rank >= envelope_.count_bound(q.level)) easier.push_back({rank, rank, q.level});
+    }
+    const double before = budget_.spent();
+    if (!tree_.answer(easier, false, (stop_at - before) / (step > 1 ? 3 : 1))) {
+      if (step == 1) return;
+      step = 1;
+      continue;
+    }
+    const double cost = budget_.spent() - before, left = stop_at - budget_.spent();
+    step = cost < left / 30 ? std::min(2 * step, 1 + shortfall / 4) : cost < left / 8 ? step : (step + 1) / 2;
+  }
+}
+
+}  // namespace sdfast::first_order

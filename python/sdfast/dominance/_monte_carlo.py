@@ -1,0 +1,184 @@
+"""Size and power of the efficiency test over a user's data generator."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdfast._checks import check_integer, check_shares, listing, warn
+from sdfast._core import Budget
+from sdfast._files import StrPath
+from sdfast._result import Result
+from sdfast.dominance._checkpoint import Checkpoint
+from sdfast.dominance._efficiency import run_test, sde_test
+from sdfast.dominance._inputs import as_sample
+from sdfast.dominance._resampling import as_seed
+from sdfast.dominance._runner import Runner, Task
+from sdfast.errors import InputError, NotProvedWarning
+
+MAX_SAMPLES = 1_000_000
+_MOST_TASKS = 1000
+_NOT_PASSED_ON = ("data", "seed", "n_jobs", "checkpoint", "progress", "distribution", "time_limit")
+_COLUMNS = ["statistic", "pvalue_low", "pvalue_high"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MonteCarlo(Result):
+    """The efficiency test run on many simulated samples.
+
+    Attributes
+    ----------
+    rejection : DataFrame
+        For each `alpha`: `rate`, the share of samples whose p-value is proved to be at most
+        alpha; `rate_bound`, which adds those where it may be; and the rate's `std_error`.
+    tests : DataFrame
+        For each sample: `statistic`, `pvalue_low` and `pvalue_high`.
+    seed : int
+    """
+
+    rejection: pd.DataFrame
+    tests: pd.DataFrame
+    seed: int
+
+    @property
+    def exact(self) -> bool:
+        """Whether every sample is decided at every alpha."""
+        return bool((self.rejection["rate"] == self.rejection["rate_bound"]).all())
+
+    def summary(self) -> str:
+        """The rejection rates."""
+        title = f"Rejection rates over {len(self.tests):,} simulated samples, seed {self.seed}"
+        return f"{title}\n{self.rejection.to_string(float_format='{:.4f}'.format)}"
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rejection rates."""
+        return self.rejection
+
+    def _content(self) -> dict[str, Any]:
+        return self._named(["exact", "seed", "rejection", "tests"])
+
+
+def monte_carlo(
+    generate: Callable[[np.random.Generator], Any],
+    *,
+    samples: int = 400,
+    alpha: float | Sequence[float] = (0.1, 0.05, 0.01),
+    seed: int | None = None,
+    n_jobs: int | None = -1,
+    checkpoint: StrPath | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> MonteCarlo:
+    """Estimate how often `sde_test` rejects: its size under a null, or else its power.
+
+    Parameters
+    ----------
+    generate : callable
+        Takes a numpy `Generator` and returns one sample. It must use no other randomness.
+    samples : int
+        How many samples to draw. Sample i depends on the seed and i alone.
+    alpha : float or sequence of float
+        Significance levels. A test rejects when its p-value is at most alpha.
+    seed, n_jobs, checkpoint, progress
+        As in `sde_test`. Workers take whole samples.
+    **options
+        Passed to `sde_test`: `benchmark`, `order`, `replications`, `scheme` and the like.
+
+    Returns
+    -------
+    MonteCarlo
+
+    Examples
+    --------
+    >>> def shifted(rng):
+    ...     return rng.normal(size=(60, 2)) + [0, 3]
+    >>> study = monte_carlo(shifted, samples=10, replications=100, scheme="iid", seed=1)
+    >>> float(study.rejection.loc[0.05, "rate"])
+    1.0
+    """
+    if not callable(generate):
+        raise InputError(
+            "generate must be a function that takes a numpy Generator and returns data."
+        )
+    samples = check_integer("samples", samples, 1, MAX_SAMPLES)
+    alphas = check_shares("alpha", alpha)
+    parameters = inspect.signature(sde_test).parameters
+    settings = {name: p.default for name, p in parameters.items() if name not in _NOT_PASSED_ON}
+    if unknown := options.keys() - settings.keys():
+        raise InputError(
+            f"monte_carlo takes no option {listing(sorted(unknown))}. "
+            f"It passes these to sde_test: {listing(settings, 20)}."
+        )
+    settings |= options
+    check_integer("replications", settings["replications"], 1)
+
+    identity = {name: _comparable(value) for name, value in settings.items()}
+    store = Checkpoint(checkpoint, {"job": "monte_carlo", "samples": samples, **identity})
+    seed = store.adopt_seed(as_seed(seed), chosen=seed is not None)
+    # A function cannot be compared with a stored one, but the first sample it makes can.
+    store.confirm("generate", as_sample(generate(_streams(seed, 0)[0])).values)
+    runs = np.array_split(np.arange(samples), min(samples, _MOST_TASKS))
+    tasks = [
+        Task(
+            f"samples {run[0]}-{run[-1]}",
+            len(run),
+            partial(_test_each, generate, seed, run, settings),
+        )
+        for run in runs
+    ]
+    outcomes = Runner(n_jobs=n_jobs, progress=progress, checkpoint=store).run("samples", tasks)
+
+    rows = np.concatenate([outcome.arrays[0] for outcome in outcomes])
+    tests = pd.DataFrame(rows, pd.RangeIndex(samples, name="sample"), _COLUMNS)
+    rate, bound = ((tests[[name]].to_numpy() <= alphas).mean(axis=0) for name in _COLUMNS[:0:-1])
+    rejection = {
+        "rate": rate,
+        "rate_bound": bound,
+        "std_error": np.sqrt(rate * (1 - rate) / samples),
+    }
+    result = MonteCarlo(pd.DataFrame(rejection, pd.Index(alphas, name="alpha")), tests, seed)
+    if not result.exact:
+        warn(
+            "Some p-values are not proved to lie on one side of alpha, so each rejection rate is "
+            "between rate and rate_bound. Raise budget to narrow them.",
+            NotProvedWarning,
+        )
+    return result
+
+
+def _comparable(value: Any) -> Any:
+    if isinstance(value, (Mapping, pd.Series)):
+        return sorted((str(key), str(item)) for key, item in value.items())
+    try:
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        return value
+
+
+def _streams(seed: int, sample: int) -> tuple[np.random.Generator, int]:
+    """A generator for the sample's data, and a seed for its bootstrap."""
+    for_data, for_test = np.random.SeedSequence(seed, spawn_key=(sample,)).spawn(2)
+    return np.random.default_rng(for_data), int(for_test.generate_state(1, np.uint64)[0])
+
+
+def _test_each(
+    generate: Callable[[np.random.Generator], Any],
+    seed: int,
+    samples: np.ndarray,
+    settings: Mapping[str, Any],
+    budget: Budget,
+) -> list[np.ndarray]:
+    rows = []
+    for sample in samples.tolist():
+        rng, test_seed = _streams(seed, sample)
+        runner = partial(Runner, n_jobs=1, progress=False, poll=budget.poll)
+        try:
+            test = run_test(generate(rng), runner, seed=test_seed, **settings)
+        except InputError as error:
+            raise InputError(f"sample {sample}: {error}") from None
+        rows.append([test.statistic, *test.pvalue_bounds])
+    return [np.array(rows)]
