@@ -47,7 +47,11 @@ def papers_milp(data: np.ndarray) -> Solved:
     rows, n = data.shape
     ones, identity = np.ones((rows, 1)), sparse.identity(rows)
     matrix = sparse.block_array(
-        [[None, ones, -identity, None], [-data, ones, None, -identity], [np.ones((1, n)), None, None, None]]
+        [
+            [None, ones, -identity, None],
+            [-data, ones, None, -identity],
+            [np.ones((1, n)), None, None, None],
+        ]
     )
     high = np.r_[data.mean(axis=1), np.zeros(rows), 1]
     low = np.r_[high[:-1] - 1, 1]

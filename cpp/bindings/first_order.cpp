@@ -6,7 +6,6 @@
 #include <tuple>
 
 #include "bindings/arrays.hpp"
-#include "dominance/first_order/knob.hpp"
 #include "dominance/first_order/levels.hpp"
 #include "dominance/first_order/replications.hpp"
 
@@ -145,11 +144,6 @@ void bind_first_order(py::module_ module) {
              py::arg("row_order"), py::arg("between"), py::arg("solver"), py::arg("budget"),
              py::arg("kernel") = "");
   module.def("kernels", kernel_names);
-  module.def("stats", [] {
-    std::vector<double> v(g_stat, g_stat + 16);
-    std::fill_n(g_stat, 16, 0);
-    return v;
-  });
 }
 
 }  // namespace sdfast::bindings

@@ -97,3 +97,21 @@ def test_search_equals_highs_where_enumeration_is_too_slow(seed):
     search, highs = (sdfast.sde_test(data, solver=s, **options) for s in ("search", "highs"))
     assert search.statistic == highs.statistic
     assert search.distribution.equals(highs.distribution)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_large_samples_recount_and_no_scheme_beats_another(seed):
+    """Correlated columns make cells drop corners and reload rows, which small samples never do."""
+    rng = np.random.default_rng(seed)
+    n = 3 + seed % 2
+    data = rng.random((600, 1)) * rng.uniform(0.5, 1.5, n)
+    data += rng.normal(rng.normal(0, 0.1, n), rng.uniform(0.01, 0.1, n), (600, n))
+    found = sdfast.dominating_weights(data, n_jobs=1)
+    counts = np.rint(found.levels["cdf"].to_numpy() * 600).astype(int)
+    scores = np.sort(found.schemes.to_numpy() @ data.T)
+    own = np.arange(600)[counts < 600], counts[counts < 600]
+    raised = found.levels["level"].to_numpy() + twins.TIE * np.ptp(data)
+    assert found.exact
+    np.testing.assert_array_equal((scores <= raised[:, None]).sum(axis=1), counts)
+    np.testing.assert_array_equal(np.searchsorted(scores.max(axis=0), raised, "right"), counts)
+    np.testing.assert_allclose(scores[own], scores.max(axis=0)[own[1]], rtol=0, atol=1e-10)

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 namespace {
 
@@ -22,7 +20,8 @@ static_assert(kBlock * kLanes<float> <= BasicTable<float>::kOverrun);
 long Conflicts::pack(const Demands& demands, long useful, Budget& budget) {
   demands_ = &demands;
   // The work is quadratic, so a large cell is dealt into hands that are packed apart.
-  const long hands = 1 + std::min<long>(demands.slack.rows() / kRowsAHand, demands.allowance / kAllowanceAHand);
+  const long hands =
+      1 + std::min<long>(demands.slack.rows() / kRowsAHand, demands.allowance / kAllowanceAHand);
   long packed = 0;
   for (int hand = 0; hand < hands && packed <= demands.allowance; ++hand) {
     sketch_.draw(demands, hand, hands);
@@ -123,7 +122,8 @@ long Conflicts::pack_pairs(long enough, long useful) {
   // Only the hardest rows look for partners: a few more of them than the bound needs.
   int row = rows;
   float hard = 0;
-  for (; row > 1 && sketch_.ease[row - 1] < kTooEasyToPair && hard < 1.5 * enough + 4; --row) hard += unspent_[row - 1];
+  for (; row > 1 && sketch_.ease[row - 1] < kTooEasyToPair && hard < 1.5 * enough + 4; --row)
+    hard += unspent_[row - 1];
 
   long packed = 0;
   for (int first = 0; row < rows && packed < enough; ++row) {
@@ -156,7 +156,6 @@ long Conflicts::pack_sets(long enough, long useful) {
     while (unspent_[row] > 0) {
       ignored_[row] = 0;
       if (all_met && lp_.values()[row] > 0) break;
-      g_stat[2]++;
       work_ += lp_.find_sign(sketch_.slack, ignored_.data(), row);
       all_met = lp_.bound() > kDoubt;
       if (all_met) {

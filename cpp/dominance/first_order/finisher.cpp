@@ -1,6 +1,5 @@
 #include "dominance/first_order/finisher.hpp"
 
-#include "dominance/first_order/knob.hpp"
 #include "highs/least_failure.hpp"
 
 namespace sdfast::first_order {

@@ -2,14 +2,11 @@
 
 #include <numeric>
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 
 namespace {
 
-constexpr double kWorkBetweenWanders = 3e7;
-// The share of the work that each of climbing and wandering may take from the proof.
+// The share of the work that climbing may take from the proof.
 constexpr double kLocalShare = 0.05;
 // At or below either of these, branching on rows is quicker than splitting the cell.
 constexpr int kSmallAllowance = 4, kFewRows = 8;
@@ -42,17 +39,29 @@ LevelTree::LevelTree(const Table& sample, Envelope& envelope, LocalSearch& local
   std::iota(root.rows.begin(), root.rows.end(), 0);
 }
 
-bool LevelTree::answer(std::span<const Question> questions, bool follow, double work) {
+void LevelTree::begin(std::span<const Question> questions, bool follow, double work) {
   follow_ = follow;
-  next_wander_ = budget_.spent() + kWorkBetweenWanders;
   stop_at_ = budget_.spent() + work;
   open_.assign(sample_.rows(), false);
-  LevelCell& root = path_[0];
-  root.questions.assign(questions.begin(), questions.end());
-  root.version = envelope_.version() - 1;
+  path_[0].questions.assign(questions.begin(), questions.end());
+  path_[0].version = envelope_.version() - 1;
   child_of(0);
+}
+
+bool LevelTree::explore(const Question& question, std::span<const double> corner_weights,
+                        double work) {
+  begin({&question, 1}, false, work);
+  path_[1].corner_weights.assign(corner_weights.begin(), corner_weights.end());
+  load_corners(path_[0], path_[1]);
+  visit(1, reloaded_, {});
+  return !open_[question.last];
+}
+
+bool LevelTree::answer(std::span<const Question> questions, bool follow, double work) {
+  begin(questions, follow, work);
   visit(1, sample_, {});
 
+  LevelCell& root = path_[0];
   refresh(root);
   bool finished = true;
   for (const Question& question : root.questions) {
@@ -69,12 +78,6 @@ bool LevelTree::answer(std::span<const Question> questions, bool follow, double 
 void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fresh) {
   LevelCell& cell = path_[depth];
   if (budget_.exhausted() || budget_.spent() > stop_at_) return leave_open(cell);
-  g_stat[0]++;
-  if (follow_ && !cell.questions.empty() && budget_.spent() > next_wander_) {
-    // A search this long repays a look elsewhere for better weights.
-    local_.wander(cell.questions.back(), kLocalShare * kWorkBetweenWanders);
-    next_wander_ = budget_.spent() + kWorkBetweenWanders;
-  }
   if (!narrow(depth, path_[depth - 1], columns, fresh)) return;
   for (;;) {
     const auto& questions = cell.questions;
@@ -82,7 +85,8 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
                            cell.stalls <= 4 + 2 * cell.values.corners();
     const int spread = questions.back().last - questions.front().last;
     const int allowance = std::ranges::max(cell.allowances);
-    const double most = may_split ? shared_spread(allowance, cell.values.rows(), cell.values.corners()) : 0;
+    const double most =
+        may_split ? shared_spread(allowance, cell.values.rows(), cell.values.corners()) : 0;
     if (spread > most) return split_questions(depth);
     set_demands(cell);
     if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
@@ -131,19 +135,26 @@ bool LevelTree::narrow(int depth, const LevelCell& source, const Columns& column
 // Takes the cell's rows afresh from the nearest ancestor that serves its risen levels.
 bool LevelTree::reload(int depth) {
   LevelCell& cell = path_[depth];
-  g_stat[4]++;
   int ancestor = depth - 1;
   while (!path_[ancestor].serves(cell.questions)) --ancestor;
-  const int n = sample_.corners();
-  select_rows(sample_, path_[ancestor].rows, 0, gathered_);
-  reloaded_.reshape(gathered_.rows(), n);
-  for (int j = 0; j < n; ++j) {
-    const auto weights = std::span(cell.corner_weights).subspan(j * n, n);
+  load_corners(path_[ancestor], cell);
+  // The root lists its corners as 0, 1, 2 and so on.
+  const auto every_corner = std::span(path_[0].corners).first(cell.corners.size());
+  return narrow(depth, path_[ancestor], reloaded_, every_corner);
+}
+
+// Sets `reloaded_` to the rows of `source` at the corners of `cell`. Corners dropped below `source`
+// come back. Those that it had dropped must not, as its rows say nothing of them.
+void LevelTree::load_corners(const LevelCell& source, LevelCell& cell) {
+  cell.corners = source.corners;
+  const int n = sample_.corners(), corners = static_cast<int>(cell.corners.size());
+  select_rows(sample_, source.rows, 0, gathered_);
+  reloaded_.reshape(gathered_.rows(), corners);
+  for (int j = 0; j < corners; ++j) {
+    const auto weights = std::span(cell.corner_weights).subspan(cell.corners[j] * n, n);
     std::ranges::copy(values_at(gathered_, weights, values_), reloaded_.at(j));
   }
   budget_.spend(200 + gathered_.size() * (2 + 0.2 * n));
-  cell.corners = path_[0].corners;
-  return narrow(depth, path_[ancestor], reloaded_, path_[0].corners);
 }
 
 // A conflict at the lowest level is one at every level, if none of its rows is counted as lost.
@@ -168,10 +179,6 @@ void LevelTree::set_demands(const LevelCell& cell) {
 }
 
 bool LevelTree::survives_conflicts(LevelCell& cell) {
-  g_stat[1]++;
-  g_stat[5] += demands_.slack.rows();
-  g_stat[6] += demands_.slack.corners();
-  g_stat[7] += demands_.allowance;
   return cell.keep_questions(
       conflicts_.pack(demands_, std::ranges::min(cell.allowances) + 1, budget_));
 }
@@ -226,7 +233,6 @@ void LevelTree::split_cell(int depth, const Split& split) {
 
 // Decides a cell's one question from `demands_`.
 Verdict LevelTree::finish(LevelCell& cell) {
-  g_stat[8]++;
   const Verdict verdict = finisher_.decide(demands_, budget_, stop_at_ - budget_.spent());
   if (verdict != Verdict::kFound) return verdict;
 
@@ -262,7 +268,6 @@ void LevelTree::record(const LevelCell& source, const LevelCell& cell,
   sorted_.resize(std::max(1, cell.questions.back().last + 1 - first), source.ceiling);
   envelope_.raise(first, sorted_, weights);
   budget_.spend(100 + 25.0 * values.size());
-  g_stat[3]++;
 
   // Climbing reads every row, so it gets only a share of the work.
   if (local_work_ < kLocalShare * budget_.spent()) {

@@ -28,11 +28,17 @@ class LevelTree {
   // `follow` is set, a yes leads on to the envelope's next question for the same ranks.
   bool answer(std::span<const Question> questions, bool follow, double work);
 
+  // Seeks a yes to `question` in one simplex, given by the weights at each of its n corners, and
+  // says whether `work` was enough. A no is not recorded, as it holds only there.
+  bool explore(const Question& question, std::span<const double> corner_weights, double work);
+
  private:
+  void begin(std::span<const Question> questions, bool follow, double work);
   void visit(int depth, const Columns& columns, std::span<const int> fresh);
   bool narrow(int depth, const LevelCell& source, const Columns& columns,
               std::span<const int> fresh);
   bool reload(int depth);
+  void load_corners(const LevelCell& source, LevelCell& cell);
   bool survives_conflicts(LevelCell& cell);
   void split_questions(int depth);
   void split_cell(int depth, const Split& split);
@@ -50,7 +56,7 @@ class LevelTree {
   LocalSearch& local_;
   Budget& budget_;
   bool follow_ = false;
-  double stop_at_ = 0, local_work_ = 0, next_wander_ = 0;
+  double stop_at_ = 0, local_work_ = 0;
   int max_depth_;
   // The cell at each depth. The first is the whole simplex with every row.
   std::deque<LevelCell> path_;

@@ -38,7 +38,8 @@ LevelAnswers least_counts(const Table& sample, std::span<const double> benchmark
   Schedule schedule(sample, benchmark, envelope, solver, budget);
   for (std::size_t i = 0; i < earlier.bound.size(); ++i) {
     const auto weights = std::span(earlier.weights).subspan(i * n, n);
-    if (i == 0 || !std::equal(weights.begin(), weights.end(), weights.begin() - n)) schedule.offer(weights);
+    if (i == 0 || !std::equal(weights.begin(), weights.end(), weights.begin() - n))
+      schedule.offer(weights);
     envelope.cap(static_cast<int>(earlier.bound[i]) - 1, envelope.levels()[i]);
   }
   schedule.close_levels();

@@ -2,7 +2,6 @@
 // exact search prune.
 #pragma once
 
-#include <random>
 #include <span>
 #include <vector>
 
@@ -24,30 +23,17 @@ class LocalSearch {
   void climb(int rank, std::span<const double> weights);
   // Tries to better the envelope's best for `rank` by giving up each binding row in turn.
   void exchange(int rank);
-  // Spends `work` on a random walk that seeks a yes to `question`.
-  void wander(const Question& question, double work);
 
  private:
-  struct Crossing {
-    double at;
-    int change;
-    operator double() const { return at; }
-  };
-
   double order_statistic(std::span<const double> values, int rank);
   void ignore_below(std::span<const double> values, double cutoff);
-  int move_between(int from, int to, double level, double odds);
-  double random_share();
 
   const Table& sample_;
   Envelope& envelope_;
   Budget& budget_;
   Maximin<double> lp_;
   Sorter<double> sorter_;
-  Sorter<Crossing> crossing_sorter_;
-  std::vector<double> values_, scratch_, ignored_, point_, walker_, walker_values_;
-  std::vector<Crossing> crossings_;
-  std::mt19937 random_;
+  std::vector<double> values_, scratch_, ignored_, point_;
 };
 
 }  // namespace sdfast::first_order

@@ -1,7 +1,5 @@
 #include "dominance/first_order/replication_tree.hpp"
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 
 namespace {
@@ -76,7 +74,6 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
     left_open_ = true;
     return;
   }
-  g_stat[0]++;
   const WindowCell& parent = path_[depth - 1];
   WindowCell& cell = path_[depth];
   if (fresh >= 0) {
@@ -100,15 +97,10 @@ void ReplicationTree::visit(int depth, const Columns& columns, int fresh) {
   levels_.assign(benchmark.begin(), benchmark.end());
   cell.levels_inside(ranges, levels_);
   const bool may_split = depth < max_depth_ && cell.stalls <= 6 + 2 * cell.values.corners();
-  if (may_split && levels_.size() > 0.25 * allowance + kLevelsAWindow)
-    return split_window(depth);
+  if (may_split && levels_.size() > 0.25 * allowance + kLevelsAWindow) return split_window(depth);
 
   cell.relaxed_demands(ranges, chosen_, demands_);
   demands_.allowance = allowance;
-  g_stat[1]++;
-  g_stat[5] += demands_.slack.rows();
-  g_stat[6] += demands_.slack.corners();
-  g_stat[7] += demands_.allowance;
   const long packed = conflicts_.pack(demands_, allowance, budget_);
   if (!trim(cell.window, most_failed() - packed)) return;
   std::erase_if(levels_, [&](double at) { return at <= cell.window.from || at >= cell.window.to; });
@@ -221,12 +213,12 @@ void ReplicationTree::split_cell(int depth, const Split& split) {
 // Tied rows meet along whole faces, which no split can part. So small cells get a short try
 // outright, and each split that decides nothing makes the try bolder.
 bool ReplicationTree::try_to_finish(const WindowCell& cell, long demands) {
-  return demands <= 24 + 16 * cell.stalls && finish(cell, 1e5 * (1 << std::clamp(cell.stalls, 0, 20)));
+  return demands <= 24 + 16 * cell.stalls &&
+         finish(cell, 1e5 * (1 << std::clamp(cell.stalls, 0, 20)));
 }
 
 // Says whether `work` was enough to decide the cell.
 bool ReplicationTree::finish(const WindowCell& cell, double work) {
-  g_stat[8]++;
   const double stop_at = std::min(stop_at_, budget_.spent() + work);
   long failed_outside;
   const auto benchmark = benchmark_inside(cell.window, failed_outside);

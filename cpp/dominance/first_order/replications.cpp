@@ -1,6 +1,5 @@
 #include "dominance/first_order/replications.hpp"
 
-#include "dominance/first_order/knob.hpp"
 #include "dominance/first_order/replication_tree.hpp"
 #include "dominance/first_order/shared_tree.hpp"
 

@@ -1,14 +1,13 @@
 #include "dominance/first_order/schedule.hpp"
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 namespace {
 
 constexpr std::size_t kFirstClimbs = 8;
 constexpr int kRounds = 4;
-// The part of a fallback's work that goes on better weights.
-constexpr double kWanderShare = 0.25;
+// The part of a fallback's work that goes on better weights, and the searches it is cut into.
+constexpr double kImproveShare = 0.3;
+constexpr int kSearchesNearby = 40;
 
 }  // namespace
 
@@ -40,9 +39,13 @@ bool Schedule::search_exactly(double share) {
 
 void Schedule::close_gap() {
   if (search_exactly(0.4)) return;
-  const auto questions = envelope_.questions();
-  const double work = std::min(kWanderShare * budget_.affordable(), budget_.spent());
-  for (const Question& question : questions) local_.wander(question, work / questions.size());
+  // The levels that come closest to the best gap are the likeliest to beat it.
+  auto questions = envelope_.questions();
+  std::ranges::stable_sort(
+      questions, {}, [&](const Question& q) { return envelope_.count_found(q.level) - q.last; });
+  questions.resize(std::min(questions.size(), kFirstClimbs));
+  const double work = std::min(kImproveShare * budget_.affordable(), budget_.spent());
+  for (const Question& question : questions) improve(question.level, work / questions.size());
   for (int round = 0; round < kRounds && envelope_.gap() < envelope_.gap_bound(); ++round) {
     climb_ladder(envelope_.questions(), budget_.affordable());
   }
@@ -71,6 +74,39 @@ void Schedule::close_levels() {
   }
 }
 
+Question Schedule::lower_count(double level) const {
+  const int rank = envelope_.count_found(level) - 1;
+  return {rank, rank, level};
+}
+
+// Seeks a lower count at `level` by exact searches near the best weights. Each takes the columns
+// that those use and a few more, in as wide a simplex as such a search can finish.
+void Schedule::improve(double level, double work) {
+  const double stop_at = budget_.spent() + work;
+  std::vector<double> corners;
+  std::vector<std::size_t> columns;
+  double width = 0.5;
+  while (budget_.spent() < stop_at && !budget_.exhausted() && lower_count(level).last >= 0) {
+    const Question question = lower_count(level);
+    const auto best = envelope_.witness(std::min(question.last + 1, envelope_.ranks() - 1));
+    const std::size_t n = best.size();
+    columns.clear();
+    for (std::size_t j = 0; j < n; ++j) {
+      if (best[j] > 0.08 * (random_() / 0x1p32)) columns.push_back(j);
+    }
+    for (int extra = 1 + random_() % 4; extra > 0; --extra) columns.push_back(random_() % n);
+    corners.clear();
+    for (std::size_t c = 0; c < n; ++c) {
+      for (const double share : best) corners.push_back((1 - width) * share);
+      corners[c * n + (std::ranges::count(columns, c) ? c : columns[0])] += width;
+    }
+    const bool finished = tree_.explore(question, corners, work / kSearchesNearby);
+    width = finished ? std::min(1.0, 1.3 * width) : 0.8 * width;
+    if (envelope_.found(question.last) > level)
+      local_.climb(question.last, envelope_.witness(question.last));
+  }
+}
+
 // A witness from a cell was valued on the cell's rows alone, and may be better than recorded.
 void Schedule::recount(int rank) {
   if (rank == envelope_.ranks() || std::ranges::equal(envelope_.witness(rank), recounted_)) return;
@@ -80,17 +116,15 @@ void Schedule::recount(int rank) {
 
 void Schedule::work_on_level(double level, double work) {
   const double stop_at = budget_.spent() + work;
-  const auto lower_count = [&] {
-    const int rank = envelope_.count_found(level) - 1;
-    return Question{rank, rank, level};
+  const auto count_is_open = [&] {
+    return envelope_.count_bound(level) < envelope_.count_found(level);
   };
-  const auto count_is_open = [&] { return envelope_.count_bound(level) < envelope_.count_found(level); };
-  // A quick try spares the easy levels a long walk.
-  if (count_is_open()) climb_ladder(std::array{lower_count()}, work / 10);
-  if (count_is_open()) local_.wander(lower_count(), std::min(kWanderShare * work, budget_.spent()));
+  // A quick try spares the easy levels a long hunt.
+  if (count_is_open()) climb_ladder(std::array{lower_count(level)}, work / 10);
+  if (count_is_open()) improve(level, std::min(kImproveShare * work, budget_.spent()));
   for (int before = -1; count_is_open() && before != envelope_.count_found(level);) {
     before = envelope_.count_found(level);
-    climb_ladder(std::array{lower_count()}, stop_at - budget_.spent());
+    climb_ladder(std::array{lower_count(level)}, stop_at - budget_.spent());
   }
   if (count_is_open() || envelope_.settled(level)) return;
   std::vector<Question> margin;
@@ -123,7 +157,9 @@ void Schedule::climb_ladder(std::span<const Question> questions, double work) {
       continue;
     }
     const double cost = budget_.spent() - before, left = stop_at - budget_.spent();
-    step = cost < left / 30 ? std::min(2 * step, 1 + shortfall / 4) : cost < left / 8 ? step : (step + 1) / 2;
+    step = cost < left / 30  ? std::min(2 * step, 1 + shortfall / 4)
+           : cost < left / 8 ? step
+                             : (step + 1) / 2;
   }
 }
 

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 namespace {
 
@@ -101,7 +99,6 @@ double SharedTree::sweep(const Ranges& ranges, std::span<const int> members) {
     members_[member].peak = peaks[member % kGroup];
   }
   budget_.spend(work);
-  g_stat[12]++;
   return work;
 }
 

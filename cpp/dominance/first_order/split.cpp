@@ -1,7 +1,5 @@
 #include "dominance/first_order/split.hpp"
 
-#include "dominance/first_order/knob.hpp"
-
 namespace sdfast::first_order {
 
 SDFAST_VECTORISED Split choose_split(const Sketch& sketch, std::span<const float> weak_spot,

@@ -67,12 +67,14 @@ SDFAST_VECTORISED void shift_rows(const Table& from, double shift, Table& table)
 
 SDFAST_VECTORISED void drop_dominated_corners(Table& table, std::vector<int>& names) {
   const int rows = table.rows();
-  const auto is_beaten = [rows](const double* column, const double* other) __attribute__((always_inline)) {
+  const auto is_beaten = [rows](const double* column,
+                                const double* other) __attribute__((always_inline)) {
     constexpr int kBlock = 4 * kLanes<double>;
     int t = 0;
     for (; t + kBlock <= rows; t += kBlock) {
       auto lead = load(other + t) - load(column + t);
-      for (int u = t + kLanes<double>; u < t + kBlock; u += kLanes<double>) lead = lesser(lead, load(other + u) - load(column + u));
+      for (int u = t + kLanes<double>; u < t + kBlock; u += kLanes<double>)
+        lead = lesser(lead, load(other + u) - load(column + u));
       if (least_lane(lead) < 0) return false;
     }
     return std::equal(column + t, column + rows, other + t, std::less_equal<>());

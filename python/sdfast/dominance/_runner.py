@@ -53,7 +53,9 @@ class _Stop:
         if self._outer is not None:
             self._outer()
 
-    def execute(self, i: int, task: Task, deadline: float, share: float) -> tuple[int, Outcome, bool]:
+    def execute(
+        self, i: int, task: Task, deadline: float, share: float
+    ) -> tuple[int, Outcome, bool]:
         self._running.add(i)
         try:
             return _execute(i, task, deadline, share, self.check)

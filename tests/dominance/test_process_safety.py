@@ -1,0 +1,102 @@
+"""Threads, forks, other copies of HiGHS in the process, and Ctrl-C."""
+
+import multiprocessing
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import pytest
+
+import sdfast
+
+CASES = [(solver, order) for solver in ("auto", "highs") for order in (1, 2)] * 2
+
+
+def solve(case):
+    solver, order = case
+    data = np.random.default_rng(0).random((14, 3))
+    options = {"solver": solver, "order": order}
+    test = sdfast.sde_test(data, replications=3, block_size=2, seed=1, **options)
+    return test.to_dict(), sdfast.dominating_weights(data, **options).to_dict()
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return [solve(case) for case in CASES]
+
+
+def test_several_threads_at_once(expected):
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, CASES)) == expected
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_workers_forked_after_the_core_has_run(expected):
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(solve, CASES).get(timeout=300) == expected
+
+
+def test_worker_processes():
+    data = np.random.default_rng(0).random((70, 3))
+    with joblib.parallel_config(backend="loky"):
+        apart = sdfast.sde_test(data, seed=1, n_jobs=2)
+    assert apart.to_dict() == sdfast.sde_test(data, seed=1).to_dict()
+
+
+OURS = """
+import sdfast
+data = [[0.9, 0.1], [0.2, 0.7], [0.6, 0.5], [0.1, 0.3], [0.8, 0.45], [0.3, 0.95]]
+highs, search = (sdfast.dominating_weights(data, solver=s).levels for s in ("highs", "search"))
+assert highs.equals(search)
+"""
+THEIRS = """
+import highspy, scipy.optimize
+model = highspy.Highs()
+model.silent()
+x = model.addIntegral(ub=3.5)
+model.maximize(x)
+assert model.val(x) == 3
+assert scipy.optimize.milp([-1], integrality=[1], bounds=(0, 3.5)).x[0] == 3
+"""
+
+
+@pytest.mark.parametrize(
+    "script", [OURS + THEIRS + OURS, THEIRS + OURS + THEIRS], ids=["after", "before"]
+)
+def test_beside_highspy_and_scipy(script):
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sde_test(data, n_jobs=1, budget=1e9)",
+        "dominating_weights(data, n_jobs=2, budget=1e9)",
+        "dominating_weights(data, n_jobs=2, budget=1e9, solver='highs')",
+        "monte_carlo(lambda rng: data, n_jobs=2, budget=1e9)",
+    ],
+)
+def test_ctrl_c_stops_an_endless_run_cleanly(call):
+    script = f"""
+import signal, sys, numpy as np
+from sdfast import dominating_weights, monte_carlo, sde_test
+signal.signal(signal.SIGINT, signal.default_int_handler)
+data = np.random.default_rng(0).random((400, 20))
+try:
+    print(flush=True)
+    {call}
+except KeyboardInterrupt:
+    sys.exit(42)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as run:
+        run.stdout.readline()
+        time.sleep(0.5)
+        run.send_signal(signal.SIGINT)
+        try:
+            assert run.wait(timeout=60) == 42
+        finally:
+            run.kill()
