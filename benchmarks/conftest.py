@@ -2,20 +2,32 @@
 
 import statistics
 import time
+from functools import cache
 
+import pandas as pd
 import pytest
 
 from tests.conftest import shared  # noqa: F401
+
+
+def timed(job):
+    """What `job` returns, and the seconds it takes."""
+    started = time.perf_counter()
+    return job(), time.perf_counter() - started
 
 
 def seconds(job, rounds=5, patience=2.0):
     """The median time of `job`, repeated only while that is cheap."""
     times = []
     while len(times) < rounds and sum(times) < patience:
-        started = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - started)
+        times.append(timed(job)[1])
     return statistics.median(times)
+
+
+@pytest.fixture(scope="session")
+def instance(shared):  # noqa: F811
+    """Reads a named solver instance."""
+    return cache(lambda name: pd.read_csv(shared / "instances" / f"{name}.csv", index_col=[0, 1]))
 
 
 @pytest.fixture
@@ -53,12 +65,3 @@ def compare(benchmark, record):
         return result
 
     return run
-
-
-def pytest_terminal_summary(terminalreporter):
-    for report in terminalreporter.stats.get("passed", []):
-        for _, row in report.user_properties:
-            verdict = {True: "met", False: "MISSED", None: ""}[row["met"]]
-            terminalreporter.write_line(
-                f"{row['job']}: {row['figure']} ({row['target']}) {verdict}"
-            )

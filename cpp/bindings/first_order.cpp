@@ -128,6 +128,31 @@ py::tuple replications(const Numbers& values, const Numbers& levels,
   return py::make_tuple(to_array(bounds.low), to_array(bounds.high));
 }
 
+// One kernel on its own, for tests and timings.
+Peaks peaks(const std::string& name, const Array<std::int16_t>& amounts,
+            const Array<std::int32_t>& slots, const Array<std::int16_t>& signs, int repeats) {
+  const auto numbers = view(amounts, "amounts", {kAnySize, kGroup});
+  const auto places = view(slots, "slots", {kAnySize});
+  const auto directions = view(signs, "signs", {std::ssize(places)});
+  if (numbers.empty() || std::ranges::min(numbers) < 0)
+    throw std::invalid_argument("amounts must not be negative");
+  std::vector<Amounts> table(amounts.shape(0));
+  for (std::size_t i = 0; i < numbers.size(); ++i) table[i / kGroup][i % kGroup] = numbers[i];
+  std::vector<Step> steps;
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    if (places[i] < 0 || places[i] >= std::ssize(table) || std::abs(directions[i]) != 1 ||
+        i >= 65'536) {
+      throw std::invalid_argument("too many steps, or one has no such slot or sign");
+    }
+    steps.push_back({places[i], {directions[i], directions[i]}});
+  }
+  const SweepKernel kernel = kernel_named(name);
+  const int largest = std::max<int>(1, std::ranges::max(numbers));
+  Peaks highest{};
+  while (repeats-- > 0) highest = kernel.peaks(table.data(), largest, steps);
+  return highest;
+}
+
 std::vector<std::string_view> kernel_names() {
   std::vector<std::string_view> names;
   for (const SweepKernel& kernel : sweep_kernels()) names.push_back(kernel.name);
@@ -143,6 +168,8 @@ void bind_first_order(py::module_ module) {
   module.def("replications", replications, py::arg("values"), py::arg("levels"), py::arg("counts"),
              py::arg("row_order"), py::arg("between"), py::arg("solver"), py::arg("budget"),
              py::arg("kernel") = "");
+  module.def("peaks", peaks, py::arg("kernel"), py::arg("amounts"), py::arg("slots"),
+             py::arg("signs"), py::arg("repeats") = 1);
   module.def("kernels", kernel_names);
 }
 

@@ -8,7 +8,13 @@ __version__ = "0.1.0"
 # Names load on first use, so that `import sdfast` and `sdfast --help` do not wait for pandas.
 _HOMES = {
     "dominance": ("dominating_weights", "monte_carlo", "pairwise_test", "sde_test"),
-    "errors": ("DataWarning", "InputError", "NotProvedWarning", "SdfastWarning"),
+    "errors": (
+        "ConvergenceWarning",
+        "DataWarning",
+        "InputError",
+        "NotProvedWarning",
+        "SdfastWarning",
+    ),
     "index": ("normalize", "risk_index"),
     "io": ("read_panel",),
     "probit": ("PanelOrderedProbit",),
@@ -18,6 +24,7 @@ _HOMES = {
     "study": (),
 }
 __all__ = [
+    "ConvergenceWarning",
     "DataWarning",
     "InputError",
     "NotProvedWarning",
@@ -36,7 +43,13 @@ __all__ = [
 
 if TYPE_CHECKING:
     from sdfast.dominance import dominating_weights, monte_carlo, pairwise_test, sde_test
-    from sdfast.errors import DataWarning, InputError, NotProvedWarning, SdfastWarning
+    from sdfast.errors import (
+        ConvergenceWarning,
+        DataWarning,
+        InputError,
+        NotProvedWarning,
+        SdfastWarning,
+    )
     from sdfast.index import normalize, risk_index
     from sdfast.io import read_panel
     from sdfast.probit import PanelOrderedProbit

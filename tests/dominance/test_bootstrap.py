@@ -111,6 +111,16 @@ def test_kernels_agree_and_do_not_overflow(kernel, heaviest):
     np.testing.assert_equal(solve(kernel, between), solve("scalar", between))
 
 
+@pytest.mark.parametrize("largest", [1, 4, 900, 32_767])
+@pytest.mark.parametrize("kernel", _core.first_order.kernels())
+def test_each_kernel_finds_the_peak_of_a_running_sum(kernel, largest):
+    rng = np.random.default_rng(largest)
+    amounts, slots = rng.integers(0, largest + 1, (50, 32)), rng.integers(0, 50, 40_000)
+    signs = rng.choice([-1, 1], len(slots), p=[0.3, 0.7]) * np.repeat([1, -1], 20_000)
+    expected = np.cumsum(signs[:, None] * amounts[slots], axis=0).max(axis=0)
+    assert _core.first_order.peaks(kernel, amounts, slots, signs) == expected.tolist()
+
+
 def cauchy(shift):
     return lambda rng: rng.standard_cauchy((100, 2)) + np.array([0, shift])
 

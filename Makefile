@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp python -type f -not -name '*.pyc')
+# The build tools live in the environment, so that a second build compiles only what changed.
+INSTALL := $(BIN)/pip install --quiet --no-build-isolation
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: demo test lint sanitize bench check-install clean
+
+demo: $(VENV)/installed
+	$(BIN)/sdfast demo --out demo
+
+test: $(VENV)/extra-test
+	$(BIN)/pytest -n 2 tests --doctest-modules --pyargs sdfast
+
+lint: $(VENV)/extra-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(shell find cpp -name '*.[ch]pp')
+
+# Python itself is not instrumented, so the runtimes load first and its leaks are not reported.
+sanitize: $(VENV)/extra-test
+	SDFAST_SANITIZE=ON $(INSTALL) --no-deps --upgrade --target build/sanitized -Cbuild-dir=build/sanitize .
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$(abspath build/sanitized) \
+	$(BIN)/pytest -n 2 --capture=sys $(shell cat .ci/sanitized-tests)
+
+bench: $(VENV)/extra-bench
+	$(BIN)/python benchmarks/run.py
+
+check-install:
+	PYTHON=$(PYTHON) bash .ci/check-install
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(VENV)/tools: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet cmake ninja $$($(BIN)/python -c "import tomllib; \
+		print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'])")
+	touch $@
+
+$(VENV)/installed: $(VENV)/tools $(SOURCES)
+	$(INSTALL) -Cbuild-dir=build/release .
+	touch $@
+
+$(VENV)/extra-%: $(VENV)/installed
+	$(INSTALL) -Cbuild-dir=build/release '.[$*]'
+	touch $@

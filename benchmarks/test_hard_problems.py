@@ -1,0 +1,83 @@
+"""What default settings prove on wide, large, tied and nearly null problems."""
+
+import numpy as np
+import pytest
+
+from benchmarks.baselines.first_order import tight_milp
+from benchmarks.conftest import timed
+from sdfast import dominating_weights, sde_test
+from sdfast.datasets import simulate_panel
+
+pytestmark = pytest.mark.filterwarnings("ignore::sdfast.NotProvedWarning")
+
+
+@pytest.mark.parametrize(
+    "name", ["emerging16", "governance6_world", "simulated_euro5", "simulated_ratings16"]
+)
+def test_statistic_and_pvalue(instance, record, name):
+    test, took = timed(lambda: sde_test(instance(name), seed=1, n_jobs=1))
+    figure = "proved" if test.exact else "not proved"
+    record(
+        job=f"Statistic and p-value, `{name}`",
+        ours=took,
+        figure=figure,
+        target="proved",
+        met=test.exact,
+    )
+
+
+@pytest.mark.parametrize("name", ["emerging16", "governance6_world", "simulated_euro5"])
+def test_all_levels(instance, record, name):
+    found, took = timed(lambda: dominating_weights(instance(name), n_jobs=1))
+    figure = f"{found.schemes_proved.sum():,} of {found.nobs:,} proved"
+    record(job=f"All levels, `{name}`", ours=took, figure=figure, target="all", met=found.exact)
+
+
+@pytest.mark.parametrize("name", ["simulated_ratings16", "simulated_flat9"])
+def test_bounds_against_highs(instance, record, name):
+    data, sampled = instance(name), 12
+    found, took = timed(lambda: dominating_weights(data, n_jobs=1))
+    size, levels = found.nobs, found.levels
+    counts, bounds = (np.rint(levels[column] * size) for column in ("cdf", "cdf_bound"))
+    as_good = 0
+    for i in ((np.arange(sampled) + 0.5) * size / sampled).astype(int):
+        theirs = tight_milp(data.to_numpy(), levels["level"][i], time_limit=10 * took / size)
+        assert bounds[i] <= theirs.found and theirs.bound <= counts[i]
+        as_good += counts[i] <= theirs.found and bounds[i] >= theirs.bound
+    record(
+        job=f"All levels, `{name}` ({levels['proved'].sum()} of {size} proved, "
+        f"bounds at most {(counts - bounds).max():.0f} rows apart)",
+        baseline="a tight MILP with ten times our mean time a level",
+        ours=took,
+        figure=f"count and bound as good at {as_good} of {sampled} levels",
+        target="all",
+        met=as_good == sampled,
+    )
+
+
+FAMILIES = {
+    "Cauchy": lambda seed, n: np.random.default_rng(seed).standard_cauchy((300, n)),
+    "panel": lambda seed, n: simulate_panel(indicators=n, seed=seed),
+    "five-point": lambda seed, n: simulate_panel(indicators=n, seed=seed).round().clip(-2, 2),
+}
+
+
+@pytest.mark.parametrize(
+    ("family", "n"), [("Cauchy", 3), ("Cauchy", 4), *((f, 5) for f in FAMILIES)]
+)
+def test_near_the_null(record, family, n):
+    def pilot(data):
+        return sde_test(data, replications=40, seed=0, n_jobs=1, budget=0.3).pvalue
+
+    samples = (FAMILIES[family](seed, n) for seed in range(50))
+    data = next(sample for sample in samples if 0.05 <= pilot(sample) <= 0.4)
+    test, took = timed(lambda: sde_test(data, seed=1, n_jobs=1))
+    low, high = test.pvalue_bounds
+    assert 0.01 <= low <= high <= 0.5
+    record(
+        job=f"Near the null, simulated {family}, 300 × {n}, p = {high:.3f}",
+        ours=took,
+        figure=f"bounds {high - low:.3f} wide",
+        target="0.01",
+        met=high - low <= 0.01 + 1e-12,
+    )

@@ -1,0 +1,103 @@
+"""Growth with T, memory, workers and the vector kernels."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from benchmarks.conftest import seconds, timed
+from benchmarks.families import leading
+from sdfast import _core, dominating_weights, sde_test
+
+
+@pytest.mark.parametrize(
+    ("job", "solve", "most"),
+    [
+        ("Statistic and 1,000 replications", lambda data: sde_test(data, seed=1, n_jobs=1), 15),
+        ("All levels", lambda data: dominating_weights(data, n_jobs=1), 40),
+    ],
+)
+@pytest.mark.parametrize("family", ["simulated", "resampled `hdi3`"])
+def test_growth(instance, record, family, job, solve, most):
+    def sample(rows):
+        if family == "simulated":
+            return leading(rows, 3)
+        rng = np.random.default_rng(0)
+        # The noise keeps repeated rows apart, or the larger sample would be no harder.
+        return rng.choice(instance("hdi3").to_numpy(), rows) + rng.normal(0, 0.005, (rows, 3))
+
+    small, large = sample(5000), sample(50_000)
+    assert solve(small).exact
+    before = seconds(lambda: solve(small))
+    result, after = timed(lambda: solve(large))
+    assert result.exact
+    record(
+        job=f"{job}, 50,000 × 3, {family}",
+        baseline="the same at 5,000 × 3",
+        ours=after,
+        theirs=before,
+        figure=f"{after / before:.1f} times the time",
+        target=f"at most {most}",
+        met=after / before <= most,
+    )
+
+
+def test_memory(shared, record):
+    script = f"""
+import pandas, re, sdfast
+data = pandas.read_csv({str(shared / "instances" / "hdi3.csv")!r}, index_col=[0, 1])
+assert sdfast.sde_test(data, replications=100_000, seed=1).exact
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+    peak, took = timed(lambda: int(subprocess.check_output([sys.executable, "-c", script])) / 1e3)
+    record(
+        job="Peak memory, 100,000 replications on `hdi3`, all cores",
+        ours=took,
+        figure=f"{peak:.0f} MB",
+        target="under 500 MB",
+        met=peak < 500,
+    )
+
+
+@pytest.mark.parametrize(
+    ("job", "name", "solve"),
+    [
+        (
+            "20,000 replications",
+            "hdi3",
+            lambda data, n: sde_test(data, replications=20_000, seed=1, n_jobs=n),
+        ),
+        ("all levels", "governance6_world", lambda data, n: dominating_weights(data, n_jobs=n)),
+    ],
+)
+def test_two_workers(instance, compare, job, name, solve):
+    data = instance(name)
+    alone, took = timed(lambda: solve(data, 1))
+    paired = compare(
+        job=f"Two workers, {job}, `{name}`",
+        baseline="one worker",
+        target=1.7,
+        ours=lambda: solve(data, 2),
+        theirs=took,
+    )
+    assert paired.to_dict() == alone.to_dict()
+
+
+@pytest.mark.parametrize("kernel", _core.first_order.kernels()[:-1])
+def test_kernel(compare, kernel):
+    rng = np.random.default_rng(0)
+    amounts, slots = rng.integers(0, 5, (600, 32)), rng.integers(0, 600, 1_200)
+    signs = rng.choice([-1, 1], len(slots))
+
+    def sweep(name):
+        return _core.first_order.peaks(name, amounts, slots, signs, repeats=10_000)
+
+    peaks = compare(
+        job=f"The {kernel} kernel, 32 replications of 300 rows",
+        baseline="the scalar kernel, as the compiler builds it",
+        target=1,
+        ours=lambda: sweep(kernel),
+        theirs=lambda: sweep("scalar"),
+    )
+    np.testing.assert_array_equal(peaks, sweep("scalar"))
