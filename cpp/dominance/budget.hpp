@@ -1,7 +1,7 @@
 // How long a search may go on.
 //
 // Work is counted from the sizes of what a search handles, never read from a clock, so a search
-// that runs out of work stops at the same place on every machine. One unit takes one to two
+// that runs out of work stops at the same place on every machine. One unit takes about two
 // nanoseconds on a 2 GHz core. The clock serves only the user's time limit and interrupts.
 #pragma once
 

@@ -118,6 +118,8 @@ Verdict least_failure(const Demands& demands, Budget& budget, double work,
   const Table slack = scaled_rows(demands.slack);
   Milp milp(demands, slack);
   milp.add_pair_cuts(slack, budget);
+  // Presolve cannot be interrupted, and takes seconds on a large model.
+  if (rows > 2000) milp.model.set_option("presolve", "off");
   first_order::Maximin<double> lp;
   while (budget.spent() < stop_at && !budget.exhausted()) {
     milp.model.limit_nodes(stop_at - budget.spent());

@@ -119,7 +119,7 @@ def _solve_all(engine: Engine, runner: Runner, work: float) -> LevelAnswers:
 
     still_open = np.flatnonzero((answers.bound < answers.found) | ~answers.weights_proved)
     left = work - sum(outcome.spent for outcome in outcomes)
-    if still_open.size and left > work / 20 and runner.has_time:
+    if still_open.size and left >= work / 20 and runner.has_time:
         runs = _runs(still_open, 4)
         tasks = [
             Task(
