@@ -115,3 +115,30 @@ def test_large_samples_recount_and_no_scheme_beats_another(seed):
     np.testing.assert_array_equal((scores <= raised[:, None]).sum(axis=1), counts)
     np.testing.assert_array_equal(np.searchsorted(scores.max(axis=0), raised, "right"), counts)
     np.testing.assert_allclose(scores[own], scores.max(axis=0)[own[1]], rtol=0, atol=1e-10)
+
+
+def test_a_column_that_matters_only_at_higher_levels_is_not_lost():
+    """A copy of a column, a shade lower but for one row that is barely above the level.
+
+    Cells drop the copy, and must search again with it once the margin passes that row.
+    """
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        data = 0.05 + 0.9 * rng.random((rng.integers(30, 60), 3))
+        found = sdfast.dominating_weights(data, n_jobs=1)
+        at = rng.integers(len(data) // 4, 3 * len(data) // 4)
+        weights, level = found.schemes.to_numpy()[at], found.levels["level"][at]
+        reach = np.sort(data @ weights)[twins.recount(data, weights, level)]
+        for column in np.flatnonzero(weights > 0.05):
+            short = (reach - level) * rng.uniform(0.02, 0.5)
+            wider = np.r_[
+                np.c_[data, data[:, column] - 1e-6], [[reach - short] * 3 + [reach - short / 2]]
+            ]
+            moved = np.append(np.where(np.arange(3) == column, 0, weights), weights[column])
+            again = sdfast.dominating_weights(wider, [1 / 3, 1 / 3, 1 / 3, 0], n_jobs=1)
+            counts = np.rint(again.levels["cdf"].to_numpy() * len(wider)).astype(int)
+            scores = np.sort(again.schemes.to_numpy() @ wider.T)
+            rival = np.sort(wider @ moved)
+            for level, count, own in zip(again.levels["level"], counts, scores, strict=True):
+                assert count == 0 or rival[count - 1] <= level + twins.TIE, seed
+                assert count == len(wider) or rival[count] <= own[count] + 1e-10, seed

@@ -49,6 +49,7 @@ void LevelCell::take_rows(const LevelCell& source, const Columns& columns, const
   ceiling = least_safe;
   stalls = kept == columns.rows ? stalls + 1 : 0;
   drop_dominated_corners(values, corners);
+  dropped_corners = values.corners() < columns.corners;
 }
 
 }  // namespace sdfast::first_order

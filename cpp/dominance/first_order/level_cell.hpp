@@ -18,6 +18,8 @@ struct LevelCell {
   std::vector<double> corner_weights;
   // The corner behind each column of `values`. The others are no better on any undecided row.
   std::vector<int> corners;
+  // Whether this cell dropped any that it was made with.
+  bool dropped_corners = false;
   Table values;
   // Where the undecided rows stand in the sample.
   std::vector<int> rows;

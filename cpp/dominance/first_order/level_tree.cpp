@@ -13,8 +13,9 @@ constexpr int kSmallAllowance = 4, kFewRows = 8;
 
 // How many ranks apart a cell's questions may lie and still share its bound. Sharing blunts the
 // conflicts, which wide cells live on, and saves passes over the rows, which narrow cells live on.
-double shared_spread(int allowance, int rows, double corners) {
-  return (0.7 * allowance + 5 * rows / (corners * corners)) / corners;
+double shared_spread(int allowance, const Table& values) {
+  const double corners = values.corners();
+  return (0.7 * allowance + 5 * values.rows() / (corners * corners)) / corners;
 }
 
 }  // namespace
@@ -79,31 +80,42 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
   LevelCell& cell = path_[depth];
   if (budget_.exhausted() || budget_.spent() > stop_at_) return leave_open(cell);
   if (!narrow(depth, path_[depth - 1], columns, fresh)) return;
-  for (;;) {
-    const auto& questions = cell.questions;
-    const bool may_split = !finisher_.takes_everything() && depth < max_depth_ &&
-                           cell.stalls <= 4 + 2 * cell.values.corners();
-    const int spread = questions.back().last - questions.front().last;
-    const int allowance = std::ranges::max(cell.allowances);
-    const double most =
-        may_split ? shared_spread(allowance, cell.values.rows(), cell.values.corners()) : 0;
-    if (spread > most) return split_questions(depth);
+  do {
+    const bool found_here = resolve(depth);
+    if (!found_here && !cell.dropped_corners) return;
+    refresh(cell);
+    // A corner was dropped for levels below the ceiling only. If one has risen past it, the parts
+    // already searched did not stand for the whole cell, so it is searched again.
+    if (!found_here)
+      std::erase_if(cell.questions, [&](const Question& q) { return cell.serves({&q, 1}); });
+  } while (!cell.questions.empty() && reload(depth));
+}
+
+// Prunes, splits or finishes the cell. Returns true if finishing it ended at a yes.
+bool LevelTree::resolve(int depth) {
+  LevelCell& cell = path_[depth];
+  const bool may_split = !finisher_.takes_everything() && depth < max_depth_ &&
+                         cell.stalls <= 4 + 2 * cell.values.corners();
+  const int spread = cell.questions.back().last - cell.questions.front().last;
+  const int allowance = std::ranges::max(cell.allowances);
+  if (spread <= (may_split ? shared_spread(allowance, cell.values) : 0)) {
     set_demands(cell);
-    if (!finisher_.takes_everything() && !survives_conflicts(cell)) return;
+    if (!finisher_.takes_everything() && !survives_conflicts(cell)) return false;
     const bool small =
         spread == 0 && (allowance <= kSmallAllowance || demands_.slack.rows() <= kFewRows);
-    if (may_split && !small) {
-      const Split split = conflicts_.split(budget_);
-      if (split.crossings > 1) return split_cell(depth, split);
+    const Split split = may_split && !small ? conflicts_.split(budget_) : Split{};
+    if (split.crossings > 1) {
+      split_cell(depth, split);
+      return false;
     }
-    if (spread > 0) return split_questions(depth);
-
-    const Verdict verdict = finish(cell);
-    if (verdict == Verdict::kOpen) leave_open(cell);
-    if (verdict != Verdict::kFound) return;
-    refresh(cell);
-    if (questions.empty() || !reload(depth)) return;
   }
+  if (spread > 0) {
+    split_questions(depth);
+    return false;
+  }
+  const Verdict verdict = finish(cell);
+  if (verdict == Verdict::kOpen) leave_open(cell);
+  return verdict == Verdict::kFound;
 }
 
 // Makes the cell at `depth` from the rows of `source`. Returns false if no question is left.

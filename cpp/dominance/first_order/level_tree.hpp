@@ -35,6 +35,7 @@ class LevelTree {
  private:
   void begin(std::span<const Question> questions, bool follow, double work);
   void visit(int depth, const Columns& columns, std::span<const int> fresh);
+  bool resolve(int depth);
   bool narrow(int depth, const LevelCell& source, const Columns& columns,
               std::span<const int> fresh);
   bool reload(int depth);

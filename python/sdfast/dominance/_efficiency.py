@@ -82,7 +82,7 @@ def sde_test(
     n_jobs : int
         Workers, as in joblib. Their number does not change the result.
     budget : float
-        A multiple of the default amount of work; `math.inf` never gives up.
+        A multiple of the default amount of work; `math.inf` sets no limit.
     time_limit : float, optional
         Seconds after which to stop and report bounds.
     checkpoint : path, optional
