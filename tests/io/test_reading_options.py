@@ -3,6 +3,7 @@ import argparse
 import pytest
 
 from sdfast import InputError
+from sdfast.cli import main
 from sdfast.cli._reading import add_reading_options, panel_from, split_names, table_from
 
 
@@ -41,3 +42,11 @@ def test_a_series_may_be_given_a_name(save):
 def test_where_needs_a_value(save):
     with pytest.raises(InputError, match="COLUMN=VALUE"):
         panel_from(arguments("--where", "sex"), save(""))
+
+
+@pytest.mark.parametrize("command", ["test", "index"])
+@pytest.mark.parametrize("text", ["x,y\n1,2\n3,4\n", "country,year,x\nPeru,2000,1\nPeru,2001,2\n"])
+def test_an_unknown_column_names_the_flag(command, text, tmp_path, capsys):
+    (tmp_path / "data.csv").write_text(text)
+    assert main([command, str(tmp_path / "data.csv"), "--columns", "a"])
+    assert "--columns names the unknown column 'a'" in capsys.readouterr().err

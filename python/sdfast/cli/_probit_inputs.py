@@ -1,4 +1,4 @@
-"""From the file and flags of `sdfast probit` to an outcome, regressors and groups."""
+"""From the files and flags of `sdfast probit` to an outcome, regressors and groups."""
 
 from __future__ import annotations
 
@@ -43,7 +43,10 @@ def read_inputs(
     wanted = {"--regressors": regressors}
     for name in ("outcome", "groups", "entity", "time", *RULE):
         wanted[flag(name)] = [getattr(args, name)] if getattr(args, name) else []
-    table = _read(args, wanted)
+    table = _read_joined(args, wanted)
+    joined = table is not None
+    if table is None:
+        table = _read(args, wanted)
 
     if args.outcome:
         y = _in_order(table[args.outcome], split_names(args.order))
@@ -56,13 +59,38 @@ def read_inputs(
     if growing:
         X = X.assign(**growth_rates(X[list(dict.fromkeys(growing))]))
     groups = _check_spelling(table[args.groups]) if args.groups else None
-    if lags is None or not shifts:
-        return y, X, groups
-    X = lagged(X, lags=lags)
-    kept = ~warm_up_rows(X, max(lags) + bool(growing))
+    kept = y.notna().to_numpy() | (not joined)
+    if joined and lags is None:
+        # The selection makes its own lags, so it needs the rows before the first outcome too.
+        kept = y.notna().groupby(level=0).transform("any").to_numpy()
+    if not kept.any() and joined:
+        raise InputError("No row has an outcome.")
     if not kept.all():
-        print(f"note: lags and growth rates cost {(~kept).sum():,} first rows", file=sys.stderr)
+        print(f"note: left out {(~kept).sum():,} rows that have no outcome", file=sys.stderr)
+    if lags is not None and shifts:
+        X = lagged(X, lags=lags)
+        if (early := kept & warm_up_rows(X, max(lags) + bool(growing))).any():
+            print(f"note: lags and growth rates cost {early.sum():,} first rows", file=sys.stderr)
+        kept = kept & ~early
     return y[kept], X[kept], None if groups is None else groups[kept]
+
+
+def _read_joined(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFrame | None:
+    """The files as one panel, or None for a single table with the variables as its columns."""
+    from sdfast.cli._probit_join import plain_table, read_joined
+    from sdfast.io._axes import NotAPanelError
+
+    keys = ("--entity", "--time")
+    flags = {name: own for own, names in wanted.items() if own not in keys for name in names}
+    if len(args.files) > 1 or args.where or args.frequency or args.iso3:
+        return read_joined(args, flags)
+    table = plain_table(args, args.files[0], list(flags))
+    if table is not None and any(name in table for name in flags if name != args.groups):
+        return None
+    try:
+        return read_joined(args, flags)
+    except NotAPanelError:
+        return None
 
 
 def _read(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFrame:
@@ -72,8 +100,9 @@ def _read(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFram
     from sdfast.io import parse_periods
     from sdfast.io._names import ENTITIES, TIMES, named
 
+    path = args.files[0]
     mentioned = [name for names in wanted.values() for name in names]
-    table = table_from(args, args.file, mentioned=mentioned, line_numbers=True)
+    table = table_from(args, path, mentioned=mentioned, line_numbers=True)
     for name, columns in wanted.items():
         check_columns(name, columns, table.columns)
     numeric = [column for name in ("regressors", *RULE) for column in wanted[flag(name)]]
@@ -82,7 +111,7 @@ def _read(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFram
         numeric += [args.outcome] * bool(share > 0.5)
     if any(table[column].dtype.kind not in "biuf" for column in numeric):
         # The reader can name the line at fault.
-        table = table_from(args, args.file, mentioned=mentioned, line_numbers=True, numeric=numeric)
+        table = table_from(args, path, mentioned=mentioned, line_numbers=True, numeric=numeric)
 
     spare = [name for name in table.columns if name not in (args.outcome, args.groups)]
     entity = args.entity or next((spare[at] for at in named(spare, ENTITIES)), None)
@@ -98,7 +127,7 @@ def _read(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFram
     for column in filter(None, (entity, time)):
         if (empty := table[column].isna()).any():
             lines = listing(table.index[empty], 5)
-            raise InputError(f"Column {column!r} of {args.file} is empty on line {lines}.")
+            raise InputError(f"Column {column!r} of {path} is empty on line {lines}.")
     entities = pd.Index(_check_spelling(table[entity]))
     if time is None:
         if serial or not args.outcome or {3, 5, 6, 7} & set(whole_numbers("--type", args.type)):
@@ -110,7 +139,7 @@ def _read(args: argparse.Namespace, wanted: dict[str, list[str]]) -> pd.DataFram
 
 def _unnamed(args: argparse.Namespace, table: pd.DataFrame, kind: str, name: str) -> str:
     return (
-        f"{args.file} has no clear column of {kind}. Name it with {name}. "
+        f"{args.files[0]} has no clear column of {kind}. Name it with {name}. "
         f"The columns are: {listing(table.columns, 30)}."
     )
 

@@ -3,7 +3,8 @@
 import argparse
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from sdfast.errors import InputError
@@ -60,6 +61,27 @@ def _panel_options(args: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--where takes COLUMN=VALUE, such as sex=T, not {condition!r}.")
         options.setdefault("where", {}).setdefault(column.strip(), []).extend(split_names(values))
     return options
+
+
+@contextmanager
+def naming_flags(flags: Mapping[str, str]) -> Iterator[None]:
+    """Where the reader faults one of these columns, name its flag and not the reader's argument."""
+    try:
+        yield
+    except InputError as error:
+        for column, flag in flags.items():
+            start = (
+                rf"(?:columns|numeric)( names (?:the unknown column )?{re.escape(repr(column))})"
+            )
+            if found := re.match(start, str(error)):
+                error.args = (flag + str(error)[found.start(1) :],)
+        raise
+
+
+def columns_flag(args: argparse.Namespace) -> dict[str, str]:
+    """What --columns selects, for `naming_flags`."""
+    entries = split_names(args.columns)
+    return dict.fromkeys([*entries, *(entry.partition("=")[2] for entry in entries)], "--columns")
 
 
 def respell(frame: "pd.DataFrame", names: Iterable[str]) -> "pd.DataFrame":

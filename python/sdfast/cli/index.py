@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sdfast.cli._reading import add_reading_options, split_names
+from sdfast.cli._reading import add_reading_options, columns_flag, naming_flags, split_names
 from sdfast.cli._solving import (
     add_data_options,
     add_solver_options,
@@ -93,7 +93,8 @@ def run(args: argparse.Namespace) -> None:
     asked = dict(spec.study)
     if not (args.out or args.spec):
         spec.study = {"intervals": 0, "sensitivity": False, "descriptives": False, **asked}
-    study = study_from(spec, progress=args.progress)
+    with naming_flags(columns_flag(args)):
+        study = study_from(spec, progress=args.progress)
     try:
         if args.out:
             write_study(study, args.out)

@@ -20,13 +20,13 @@ _SHARING = ("none", "common", "group")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
-    parser.usage = "%(prog)s FILE --outcome COLUMN --regressors A,B [options]"
+    parser.usage = "%(prog)s FILE [FILE ...] --outcome COLUMN --regressors A,B [options]"
     parser.epilog = (
         "example: sdfast probit panel.csv --outcome rating --regressors debt,inflation "
         "--effects common --ar1 common"
     )
     parser.add_argument(
-        "file", metavar="FILE", help="a table with a row for each entity and period"
+        "files", metavar="FILE", nargs="+", help="tables or downloads, joined on country and period"
     )
     add = parser.add_argument_group("variables").add_argument
     add("--outcome", metavar="COLUMN", help="whole numbers, agency ratings, or labels with --order")
@@ -61,7 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--constant", action="store_true", help="show a constant and a first threshold of 0")
     add("--json", action="store_true", help="print the results as JSON")
     add("--out", metavar="DIR", help="write the tables and the plot into this folder")
-    add_reading_options(parser, panel=False)
+    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -156,10 +156,10 @@ def _write(args: argparse.Namespace, result: ProbitFit | ModelSelection, fit: Pr
         warn("No downgrades are plotted: they need a row for each entity and period, and a past.")
 
     folder = Path(args.out).expanduser()
-    source = Path(args.file).expanduser().resolve()
+    sources = {Path(file).expanduser().resolve(): file for file in args.files}
     for name in ["probit.xlsx", *(f"{name}.csv" for name in summaries | details)]:
-        if (folder / name).resolve() == source:
-            raise InputError(f"--out would overwrite the input {args.file}. Choose another folder.")
+        if source := sources.get((folder / name).resolve()):
+            raise InputError(f"--out would overwrite the input {source}. Choose another folder.")
     written = write_tables(summaries, folder, workbook="probit")
     written += write_tables(details, folder, formats="csv")
     written.append(folder / "probit.json")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sdfast.cli import _riel_inputs as inputs
-from sdfast.cli._reading import add_reading_options, split_names
+from sdfast.cli._reading import add_reading_options, naming_flags, split_names
 from sdfast.errors import InputError
 
 if TYPE_CHECKING:
@@ -110,7 +110,8 @@ def run(args: argparse.Namespace) -> None:
     )
     results: dict[str, Any] = {"ratings": ratings, "riel": loss}
     if args.spreads:
-        spreads = inputs.read_spreads(args, timed=loss.panel.index.nlevels == 2)
+        with naming_flags({args.spread_column: "--spread-column"}):
+            spreads = inputs.read_spreads(args, timed=loss.panel.index.nlevels == 2)
         results["premia"] = risk_premia(spreads, loss, unit=args.spread_unit, aliases=aliases)
 
     extras: dict[str, pd.DataFrame] = {}

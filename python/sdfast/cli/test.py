@@ -3,7 +3,7 @@
 import argparse
 
 from sdfast._checks import warn
-from sdfast.cli._reading import add_reading_options
+from sdfast.cli._reading import add_reading_options, columns_flag, naming_flags
 from sdfast.cli._solving import add_data_options, add_solver_options, data_options, solver_options
 from sdfast.errors import InputError
 
@@ -27,7 +27,8 @@ def run(args: argparse.Namespace) -> None:
     from sdfast.study._pipeline import mentioned_columns
 
     options = solver_options(args)
-    data = read_data(data_options(args), mentioned_columns(options))
+    with naming_flags(columns_flag(args)):
+        data = read_data(data_options(args), mentioned_columns(options))
     incomplete = data.isna().any(axis=1)
     if incomplete.any():
         columns = ", ".join(map(str, data.columns[data.isna().any()]))

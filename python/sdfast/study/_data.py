@@ -83,6 +83,8 @@ def _unpanelled(path: StrPath, options: Mapping[str, Any]) -> pd.DataFrame:
     table = labelled_table(path, options)
     if columns := options.get("columns"):
         used = list(columns.values()) if isinstance(columns, Mapping) else as_list(columns)
+        for name in used:
+            find("columns", name, [*table.columns, *filter(None, table.index.names)])
     else:
         if table.index.names == [None] and table.iloc[:, 0].map(_is_label).all():
             options = {**options, "entity": table.columns[0]}
