@@ -132,3 +132,20 @@ def test_json_keeps_the_layout_of_version_1(run):
     stored = json.loads(Path(__file__).with_name("riel_v1.json").read_text())
     _, out, _ = run("wide.csv --spreads today.csv --spread-unit percent --json")
     assert layout(json.loads(out)) == layout(stored)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("year,cds\n2010,1\n2011,2\n", "", "--entity does not apply to cds.csv"),
+        ("country,year,cds\nPeru,2010,1\n", "--spread-column a", "--spread-column names the"),
+    ],
+)
+def test_faults_in_spreads_name_flags_that_work(
+    text, flags, message, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rated.csv").write_text("country,agency,rating,date\nPeru,S&P,BBB,2010-01-15\n")
+    (tmp_path / "cds.csv").write_text(text)
+    assert main(f"riel rated.csv --spreads cds.csv --spread-unit bp {flags}".split())
+    assert message in capsys.readouterr().err

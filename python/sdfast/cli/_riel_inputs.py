@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -155,13 +158,30 @@ def _shared_options(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+@contextmanager
+def _without_layout_flags(path: str) -> Iterator[None]:
+    """Withdraw the reader's advice to use a flag that does not reach this file."""
+    try:
+        yield
+    except InputError as error:
+        advice = r"\((--(?:entity|time|sheet|header-line|separator|frequency|where))\)"
+        if found := re.search(advice, str(error)):
+            error.args = (
+                f"{error} In this command {found[1]} does not apply to {path}, so change the file: "
+                "one table of one frequency, with keys named like 'country' and 'period'.",
+            )
+        raise
+
+
 def _other_table(args: argparse.Namespace, path: str, **options: Any) -> pd.DataFrame:
     from sdfast.io import read_table
 
-    return read_table(path, **_shared_options(args), **options)
+    with _without_layout_flags(path):
+        return read_table(path, **_shared_options(args), **options)
 
 
 def _other_panel(args: argparse.Namespace, path: str, columns: list[str] | None) -> pd.DataFrame:
     from sdfast.io import read_panel
 
-    return read_panel(path, columns=columns, **_shared_options(args, "dayfirst"))
+    with _without_layout_flags(path):
+        return read_panel(path, columns=columns, **_shared_options(args, "dayfirst"))
