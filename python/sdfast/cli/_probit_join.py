@@ -1,6 +1,7 @@
 """The variables of `sdfast probit` from downloads and several files, joined into one panel."""
 
 import argparse
+from typing import Any
 
 import pandas as pd
 
@@ -51,7 +52,7 @@ def read_joined(args: argparse.Namespace, flags: dict[str, str]) -> pd.DataFrame
     if not numbers or not numeric_files:
         raise InputError(f"There is no regressor with numbers in {listing(args.files)}.")
     countries = any(are_countries(_entities(column)) for _, column in labels.values())
-    overrides = {"iso3": True} if countries else {}
+    overrides: dict[str, Any] = {"iso3": True} if countries else {}
     with naming_flags(flags):
         panel = panel_from(args, numeric_files, columns=numbers, **overrides)
     # The outcome goes first, as it may add rows that need a group.
