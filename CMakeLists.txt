@@ -16,6 +16,14 @@ target_include_directories(_core PRIVATE cpp)
 target_link_libraries(_core PRIVATE Threads::Threads)
 install(TARGETS _core LIBRARY DESTINATION sdfast)
 
+# Each folder is compiled as one unit, which more than halves the build.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
+endforeach()
+
 # Fused multiply-adds would round differently from one processor to the next, and a seed must
 # give the same answer on all of them.
 target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno -fno-trapping-math)
@@ -24,7 +32,7 @@ if(SDFAST_WERROR)
 endif()
 if(SDFAST_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(_core PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  target_compile_options(_core PRIVATE ${sanitizers} -Og -g1 -fno-omit-frame-pointer)
   target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(_core PRIVATE ${sanitizers})
 endif()

@@ -39,4 +39,10 @@ Array<T> to_matrix(const std::vector<T>& values, pybind11::ssize_t columns) {
   return Array<T>({columns > 0 ? std::ssize(values) / columns : 0, columns}, values.data());
 }
 
+template <class Job>
+auto without_gil(Job job) {
+  pybind11::gil_scoped_release released;
+  return job();
+}
+
 }  // namespace sdfast::bindings

@@ -6,9 +6,9 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_budget {
 
-void bind_budget(py::module_ module) {
+void bind(py::module_ module) {
   constexpr double kNoLimit = std::numeric_limits<double>::infinity();
   py::class_<Budget>(module, "Budget")
       .def(py::init([](double work, double seconds, py::object poll) {
@@ -25,4 +25,4 @@ void bind_budget(py::module_ module) {
       .def_property_readonly("timed_out", &Budget::timed_out);
 }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_budget

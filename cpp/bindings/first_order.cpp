@@ -11,7 +11,7 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_first_order {
 namespace {
 
 using namespace first_order;
@@ -46,12 +46,6 @@ std::span<const double> levels_of(const Numbers& levels, py::ssize_t size) {
   const auto values = unit_view(levels, "levels", {size});
   if (!std::ranges::is_sorted(values)) throw std::invalid_argument("levels must rise");
   return values;
-}
-
-template <class Job>
-auto without_gil(Job job) {
-  py::gil_scoped_release released;
-  return job();
 }
 
 py::tuple statistic(const Numbers& values, const Numbers& benchmark, const Numbers& levels,
@@ -161,7 +155,7 @@ std::vector<std::string_view> kernel_names() {
 
 }  // namespace
 
-void bind_first_order(py::module_ module) {
+void bind(py::module_ module) {
   module.attr("TIE") = kTie;
   module.def("statistic", statistic);
   module.def("levels", all_levels);
@@ -173,4 +167,4 @@ void bind_first_order(py::module_ module) {
   module.def("kernels", kernel_names);
 }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_first_order

@@ -8,16 +8,10 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_higher_order {
 namespace {
 
 using namespace higher_order;
-
-template <class Job>
-auto without_gil(Job job) {
-  py::gil_scoped_release released;
-  return job();
-}
 
 Solver solver_named(const std::string& name) {
   if (name == "auto" || name == "search") return Solver::kSearch;
@@ -66,7 +60,7 @@ py::tuple replications(const Problem& problem, const Array<std::int32_t>& counts
 
 }  // namespace
 
-void bind_higher_order(py::module_ module) {
+void bind(py::module_ module) {
   module.attr("TIE") = kTie;
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem))
@@ -76,4 +70,4 @@ void bind_higher_order(py::module_ module) {
       .def("replications", replications);
 }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_higher_order

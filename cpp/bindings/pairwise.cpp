@@ -5,7 +5,7 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_pairwise {
 namespace {
 
 using pairwise::Samples;
@@ -44,10 +44,10 @@ Array<double> subsample(const Array<double>& first, const Array<double>& second,
 
 }  // namespace
 
-void bind_pairwise(py::module_ module) {
+void bind(py::module_ module) {
   module.def("statistic", statistic);
   module.def("bootstrap", bootstrap);
   module.def("subsample", subsample);
 }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_pairwise

@@ -9,7 +9,7 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_probit {
 namespace {
 
 using Reals = Array<double>;
@@ -102,7 +102,7 @@ Reals extend(const BoundPanel& panel, const Reals& gap, const Reals& edges, int 
 
 }  // namespace
 
-void bind_probit(py::module_ module) {
+void bind(py::module_ module) {
   using namespace py::literals;
   py::class_<BoundPanel>(module, "Panel")
       .def(py::init<Reals, Reals, Reals, const Rows&, const Rows&, Reals, Reals>(), "lower"_a,
@@ -113,4 +113,4 @@ void bind_probit(py::module_ module) {
   module.def("pool", &pool, "lower"_a, "upper"_a, "threads"_a = 1);
 }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_probit

@@ -8,7 +8,7 @@
 
 namespace py = pybind11;
 
-namespace sdfast::bindings {
+namespace sdfast::bindings::for_resampling {
 namespace {
 
 Blocks blocks_named(const std::string& kind) {
@@ -43,6 +43,6 @@ Array<std::int32_t> draw(const std::string& kind, int units, int block_size,
 
 }  // namespace
 
-void bind_resampling(py::module_ module) { module.def("draw", draw); }
+void bind(py::module_ module) { module.def("draw", draw); }
 
-}  // namespace sdfast::bindings
+}  // namespace sdfast::bindings::for_resampling

@@ -5,7 +5,7 @@
 namespace sdfast::first_order {
 namespace {
 
-constexpr float kIgnored = Maximin<float>::kIgnored;
+constexpr float kLeftOut = Maximin<float>::kIgnored;
 constexpr float kDoubt = Sketch::kDoubt;
 constexpr int kRowsAHand = 400, kAllowanceAHand = 20;
 // Above the first ease a row only serves in others' conflicts; above the second it has no partner
@@ -49,7 +49,7 @@ Split Conflicts::split(Budget& budget) {
 }
 
 long Conflicts::spend(std::span<const int> rows) {
-  float cost = kIgnored;
+  float cost = kLeftOut;
   for (const int row : rows) cost = std::min(cost, unspent_[row]);
   for (const int row : rows) unspent_[row] -= cost;
   return static_cast<long>(cost);
@@ -89,7 +89,7 @@ SDFAST_VECTORISED int Conflicts::partner_of(int row, int first) {
   for (int t = first; t < row; t += kBlock * kLanes<float>) {
     work_ += 15 + 2.5 * corners;
     Lanes<float> minus_cap[kBlock], floor[kBlock];
-    for (int b = 0; b < kBlock; ++b) minus_cap[b] = all(-kIgnored), floor[b] = zero;
+    for (int b = 0; b < kBlock; ++b) minus_cap[b] = all(-kLeftOut), floor[b] = zero;
     const auto lift = [&](Lanes<float>* most, int i) __attribute__((always_inline)) {
       for (int b = 0; b < kBlock; ++b) {
         most[b] = greater(most[b], factors[i] * load(columns[i] + t + b * kLanes<float>));
@@ -144,8 +144,8 @@ long Conflicts::pack_sets(long enough, long useful) {
   const int rows = sketch_.slack.rows();
   int easy = 0;
   while (easy < rows && sketch_.ease[easy] > kEasy) ++easy;
-  ignored_.assign(sketch_.slack.stride(), kIgnored);
-  for (int t = 0; t < easy; ++t) ignored_[t] = unspent_[t] > 0 ? 0 : kIgnored;
+  ignored_.assign(sketch_.slack.stride(), kLeftOut);
+  for (int t = 0; t < easy; ++t) ignored_[t] = unspent_[t] > 0 ? 0 : kLeftOut;
 
   long packed = 0, within_reach = 0;
   for (int t = easy; t < rows; ++t) within_reach += static_cast<long>(unspent_[t]);
@@ -168,7 +168,7 @@ long Conflicts::pack_sets(long enough, long useful) {
       }
       if (lp_.bound() > -kDoubt && !confirm(lp_.binding())) break;
       packed += spend(lp_.binding());
-      for (const int t : lp_.binding()) ignored_[t] = unspent_[t] > 0 ? 0 : kIgnored;
+      for (const int t : lp_.binding()) ignored_[t] = unspent_[t] > 0 ? 0 : kLeftOut;
     }
   }
   return packed;

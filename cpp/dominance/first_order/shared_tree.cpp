@@ -5,7 +5,7 @@
 namespace sdfast::first_order {
 namespace {
 
-constexpr int kMaxDepth = 24;
+constexpr int kSharedDepth = 24;
 
 Step gain(int slot) { return {slot, {1, 1}}; }
 Step loss(int slot) { return {slot, {-1, -1}}; }
@@ -144,7 +144,7 @@ void SharedTree::try_points(double work_each) {
 }
 
 void SharedTree::bound(double work_each) {
-  path_.resize(kMaxDepth + 1);
+  path_.resize(kSharedDepth + 1);
   const std::vector<int> open = path_[0].members = open_members();
   for (const int member : open) members_[member].highest_leaf = members_[member].work = 0;
   if (!open.empty()) visit(1, rows_.values, work_each);
@@ -158,7 +158,7 @@ void SharedTree::visit(int depth, const Columns& columns, double work_each) {
   Cell& cell = path_[depth];
   const auto& asked = path_[depth - 1].members;
   const double share = sweep(row_ranges(columns, scratch_), asked) / asked.size();
-  const bool last = depth == kMaxDepth || columns.corners == 1 || budget_.exhausted();
+  const bool last = depth == kSharedDepth || columns.corners == 1 || budget_.exhausted();
   cell.members.clear();
   for (const int index : asked) {
     Member& member = members_[index];

@@ -25,7 +25,7 @@ Weights preference_for(const Problem& problem) {
   return preference;
 }
 
-std::unique_ptr<Minimiser> minimiser_for(const Problem& problem, Solver solver) {
+std::unique_ptr<Minimiser> level_minimiser_for(const Problem& problem, Solver solver) {
   if (problem.degree() > 1) return make_newton(problem, kTolerance / 4);
   return (solver == Solver::kHighs ? make_highs : make_windowed)(problem, preference_for(problem));
 }
@@ -37,7 +37,7 @@ class LevelSolver {
         solver_(solver),
         budget_(budget),
         preference_(preference_for(problem)),
-        minimiser_(minimiser_for(problem, solver)),
+        minimiser_(level_minimiser_for(problem, solver)),
         benchmark_(problem, problem.benchmark()),
         last_{problem.benchmark(), 0, {}} {
     budget.spend(Sweep::work(problem));
