@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp python -type f -not -name '*.pyc')
 # The build tools live in the environment, so that a second build compiles only what changed.
-INSTALL := $(BIN)/pip install --quiet --no-build-isolation
+INSTALL := $(BIN)/pip install --quiet --no-build-isolation --no-compile
 export PATH := $(abspath $(BIN)):$(PATH)
 
 .PHONY: demo test lint sanitize bench check-install clean
