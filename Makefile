@@ -12,7 +12,7 @@ demo: $(VENV)/installed
 	$(BIN)/sdfast demo --out demo
 
 test: $(VENV)/extra-test
-	$(BIN)/pytest -n 2 tests --doctest-modules --pyargs sdfast
+	$(BIN)/pytest -n 2 --dist worksteal tests --doctest-modules --pyargs sdfast
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check
@@ -25,7 +25,7 @@ sanitize: $(VENV)/extra-test
 	SDFAST_SANITIZE=ON $(INSTALL) --no-deps --upgrade --target build/sanitized -Cbuild-dir=build/sanitize .
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$(abspath build/sanitized) \
-	$(BIN)/pytest -n 2 --capture=sys $(shell cat .ci/sanitized-tests)
+	$(BIN)/pytest -n 2 --dist worksteal --capture=sys $(shell cat .ci/sanitized-tests)
 
 bench: $(VENV)/extra-bench
 	$(BIN)/python benchmarks/run.py

@@ -1,4 +1,4 @@
-"""Time against T and against n, on one thread, until proofs stop within the time allowed."""
+"""Time against T and against n, on one thread, as far as a tenth of the default budget proves."""
 
 import time
 import warnings
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from sdfast import NotProvedWarning, dominating_weights, sde_test
 
-SECONDS = 10
+BUDGET = 0.1
 JOBS = {
     "Statistic": lambda data, **options: sde_test(data, replications=0, **options),
     "With 1,000 replications": lambda data, **options: sde_test(data, seed=1, **options),
@@ -26,7 +26,7 @@ def times(job, family, shapes) -> dict[int, float]:
     for size, shape in shapes.items():
         data, started = family(*shape), time.perf_counter()
         with warnings.catch_warnings(action="ignore", category=NotProvedWarning):
-            if not job(data, n_jobs=1, time_limit=SECONDS, progress=False).exact:
+            if not job(data, n_jobs=1, budget=BUDGET, progress=False).exact:
                 break
         taken[size] = time.perf_counter() - started
     return taken

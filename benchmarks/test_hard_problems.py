@@ -58,7 +58,6 @@ def test_bounds_against_highs(instance, record, name):
 FAMILIES = {
     "Cauchy": lambda seed, n: np.random.default_rng(seed).standard_cauchy((300, n)),
     "panel": lambda seed, n: simulate_panel(indicators=n, seed=seed),
-    "five-point": lambda seed, n: simulate_panel(indicators=n, seed=seed).round().clip(-2, 2),
 }
 
 

@@ -55,7 +55,9 @@ void Schedule::close_gap() {
 }
 
 void Schedule::close_levels() {
-  if (search_exactly(0.25)) return;
+  // With few columns the exact search is nearly always the quickest way to any answer.
+  const std::size_t columns = envelope_.witness(0).size();
+  if (search_exactly(columns <= 5 ? 0.9 : columns <= 7 ? 0.6 : 0.25)) return;
   for (int round = 0;; ++round) {
     std::vector<double> open;
     for (const double level : envelope_.levels()) {

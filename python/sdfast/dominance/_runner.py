@@ -115,11 +115,12 @@ class Runner:
         deadline = now + time_share * (self._deadline - now)
         stop = _Stop(self._poll)
         with self._bar(label, tasks, sum(tasks[i].size for i in outcomes)) as advance:
-            # Each task gets its part of the time, or a hard one would starve those behind it.
+            # A task may take three times its part of the time left, as tasks differ, but no more,
+            # or a hard one would starve those behind it.
             in_place = len(waiting) <= 1 or self._n_jobs == 1
             workers = 1 if in_place else effective_n_jobs(self._n_jobs)
             calls = [
-                (i, tasks[i], deadline, min(1, workers / to_go))
+                (i, tasks[i], deadline, min(1, 3 * workers / to_go))
                 for i, to_go in zip(waiting, range(len(waiting), 0, -1), strict=True)
             ]
             if in_place:

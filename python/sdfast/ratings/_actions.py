@@ -1,5 +1,6 @@
 """Checking a table of rating actions row by row, and settling those that share a day."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -132,7 +133,10 @@ def _entities(labels: pd.Series) -> pd.Series:
 
 
 def _periods(dates: pd.Series, dayfirst: bool | None) -> pd.PeriodIndex:
-    parsed = parse_periods(dates, dayfirst=dayfirst, keep_dates=True, errors="coerce")
+    with warnings.catch_warnings():
+        # The reader only warns of day numbers; here they are refused, below.
+        warnings.filterwarnings("ignore", ".*read as counters")
+        parsed = parse_periods(dates, dayfirst=dayfirst, keep_dates=True, errors="coerce")
     numbers = pd.api.types.is_integer_dtype(parsed)
     if parsed.isna().all() or (numbers and not (parsed.min() >= 1700 and parsed.max() <= 2200)):
         hint = " If these are a spreadsheet's day numbers, format them as dates." if numbers else ""
