@@ -138,7 +138,7 @@ Peaks peaks(const std::string& name, const Array<std::int16_t>& amounts,
         i >= 65'536) {
       throw std::invalid_argument("too many steps, or one has no such slot or sign");
     }
-    steps.push_back({places[i], {directions[i], directions[i]}});
+    steps.push_back(directions[i] > 0 ? gain(places[i]) : loss(places[i]));
   }
   const SweepKernel kernel = kernel_named(name);
   const int largest = std::max<int>(1, std::ranges::max(numbers));

@@ -7,8 +7,6 @@ namespace {
 
 constexpr int kSharedDepth = 24;
 
-Step gain(int slot) { return {slot, {1, 1}}; }
-Step loss(int slot) { return {slot, {-1, -1}}; }
 int excess_slot(int row) { return 2 * row; }
 int shortfall_slot(int row) { return 2 * row + 1; }
 

@@ -1,7 +1,6 @@
 #include "dominance/first_order/sweep_kernel.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -15,8 +14,9 @@ void scalar(const Amounts* amounts, std::span<const Step> steps, Amounts& sum_ou
             Amounts& peak_out) {
   Amounts sum{}, peak{};
   for (const Step step : steps) {
+    const std::int16_t sign = step.negated | 1;
     for (int lane = 0; lane < kGroup; ++lane) {
-      sum[lane] += step.sign[0] * amounts[step.slot][lane];
+      sum[lane] += sign * amounts[step.slot][lane];
       peak[lane] = std::max(peak[lane], sum[lane]);
     }
   }
@@ -29,11 +29,12 @@ void scalar(const Amounts* amounts, std::span<const Step> steps, Amounts& sum_ou
 [[gnu::target("avx2")]] void avx2(const Amounts* amounts, std::span<const Step> steps,
                                   Amounts& sum_out, Amounts& peak_out) {
   __m256i sum[2] = {}, peak[2] = {};
+#pragma GCC unroll 4
   for (const Step& step : steps) {
-    const __m256i sign = _mm256_set1_epi32(std::bit_cast<std::int32_t>(step.sign));
+    const __m256i sign = _mm256_or_si256(_mm256_set1_epi32(step.negated), _mm256_set1_epi16(1));
     const auto* amount = reinterpret_cast<const __m256i*>(amounts + step.slot);
     for (int half = 0; half < 2; ++half) {
-      sum[half] = _mm256_add_epi16(sum[half], _mm256_mullo_epi16(sign, amount[half]));
+      sum[half] = _mm256_add_epi16(sum[half], _mm256_sign_epi16(amount[half], sign));
       peak[half] = _mm256_max_epi16(peak[half], sum[half]);
     }
   }
@@ -45,10 +46,13 @@ void scalar(const Amounts* amounts, std::span<const Step> steps, Amounts& sum_ou
 
 [[gnu::target("avx512bw")]] void avx512(const Amounts* amounts, std::span<const Step> steps,
                                         Amounts& sum_out, Amounts& peak_out) {
-  __m512i sum = _mm512_setzero_si512(), peak = sum;
+  const __m512i zero = _mm512_setzero_si512();
+  __m512i sum = zero, peak = zero;
+#pragma GCC unroll 4
   for (const Step& step : steps) {
-    const __m512i sign = _mm512_set1_epi32(std::bit_cast<std::int32_t>(step.sign));
-    sum = _mm512_add_epi16(sum, _mm512_mullo_epi16(sign, _mm512_load_si512(amounts + step.slot)));
+    // A multiplication would compete with the maximum for one port.
+    const __m512i amount = _mm512_load_si512(amounts + step.slot);
+    sum = _mm512_add_epi16(sum, _mm512_mask_sub_epi16(amount, step.negated, zero, amount));
     peak = _mm512_max_epi16(peak, sum);
   }
   _mm512_store_si512(&sum_out, sum);

@@ -17,11 +17,13 @@ inline constexpr int kGroup = 32;
 struct alignas(64) Amounts : std::array<std::int16_t, kGroup> {};
 using Peaks = std::array<std::int32_t, kGroup>;
 
-// Adds or subtracts the amounts in one slot. The sign is there twice, to be loaded as one word.
+// Adds or subtracts the amounts in one slot. `negated` has a bit for each lane, and all are alike.
 struct Step {
-  std::int32_t slot;
-  std::array<std::int16_t, 2> sign;
+  std::int32_t slot, negated;
 };
+
+inline Step gain(int slot) { return {slot, 0}; }
+inline Step loss(int slot) { return {slot, ~0}; }
 
 struct SweepKernel {
   std::string_view name;
