@@ -71,6 +71,35 @@ def test_deeper_trees_equal_enumeration(solver, rows, columns, seed):
     assert_levels_match(data, np.full(columns, 1 / columns), solver)
 
 
+def rows_that_meet(seed, rows, columns):
+    """Shares, exact, rounded, whole or among other rows: many meet at the benchmark."""
+    rng = np.random.default_rng(seed)
+    shares = rng.dirichlet(np.ones(columns), rows)
+    return [
+        shares,
+        shares.round(3),
+        rng.multinomial(12, np.ones(columns) / columns, rows) * 1.0,
+        np.r_[shares[5:], rng.random((5, columns)) * 2 / columns],
+    ][seed % 4]
+
+
+@pytest.mark.parametrize("solver", ["auto", "search"])
+@pytest.mark.parametrize(("rows", "columns"), [(70, 3), (36, 4)])
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_that_meet_at_one_point_equal_enumeration(solver, rows, columns, seed):
+    assert_levels_match(rows_that_meet(seed, rows, columns), np.full(columns, 1 / columns), solver)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_gap_of_three_shares_is_their_fullest_half_plane(seed):
+    data = np.random.default_rng(seed).dirichlet(np.ones(3), 2000)
+    angles = np.sort(np.angle(data @ np.exp(2j * np.pi * np.arange(3) / 3)))
+    ends = np.searchsorted(np.r_[angles, angles + 2 * np.pi], angles + np.pi)
+    test = sdfast.sde_test(data, replications=0, budget=0.05)
+    assert test.exact
+    assert test.statistic * np.sqrt(2000) == pytest.approx((ends - np.arange(2000)).max())
+
+
 @pytest.mark.parametrize(("solver", "seed"), cases(search=16, highs=8))
 def test_each_replication_equals_enumeration(solver, seed):
     data, benchmark = twins.small_problem(seed, rows=7)

@@ -8,6 +8,14 @@ constexpr int kFewQuestions = 24;
 
 }  // namespace
 
+std::vector<double> LevelCell::weights_at(std::span<const double> mix, int n) const {
+  std::vector<double> weights(n);
+  for (std::size_t c = 0; c < mix.size(); ++c) {
+    for (int j = 0; j < n; ++j) weights[j] += mix[c] * corner_weights[corners[c] * n + j];
+  }
+  return weights;
+}
+
 void LevelCell::set_allowances(int lost_already, std::span<const double> highest) {
   const int size = static_cast<int>(questions.size());
   const auto level = [this](int q) { return questions[q].level + kRounding; };
@@ -49,6 +57,7 @@ void LevelCell::take_rows(const LevelCell& source, const Columns& columns, const
   ceiling = least_safe;
   stalls = kept == columns.rows ? stalls + 1 : 0;
   drop_dominated_corners(values, corners);
+  drop_corners_below(lowest, values, corners);
   dropped_corners = values.corners() < columns.corners;
 }
 

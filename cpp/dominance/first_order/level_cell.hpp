@@ -16,7 +16,8 @@ namespace sdfast::first_order {
 struct LevelCell {
   // The weights at each corner, one corner after another.
   std::vector<double> corner_weights;
-  // The corner behind each column of `values`. The others are no better on any undecided row.
+  // The corner behind each column of `values`. The others are no better on any undecided row, or
+  // lift none.
   std::vector<int> corners;
   // Whether this cell dropped any that it was made with.
   bool dropped_corners = false;
@@ -54,6 +55,9 @@ struct LevelCell {
     allowances.resize(kept);
     return kept > 0;
   }
+
+  // The n weights at a `mix` of the corners.
+  std::vector<double> weights_at(std::span<const double> mix, int n) const;
 
   // Sets the allowances, given the rows lost already and the greatest value of each other row.
   void set_allowances(int lost_already, std::span<const double> highest);

@@ -10,6 +10,8 @@ namespace {
 constexpr double kLocalShare = 0.05;
 // At or below either of these, branching on rows is quicker than splitting the cell.
 constexpr int kSmallAllowance = 4, kFewRows = 8;
+// The work that branching on rows gets in a stalled cell before it is split where its rows meet.
+constexpr double kShortTry = 1e5;
 
 // How many ranks apart a cell's questions may lie and still share its bound. Sharing blunts the
 // conflicts, which wide cells live on, and saves passes over the rows, which narrow cells live on.
@@ -94,8 +96,9 @@ void LevelTree::visit(int depth, const Columns& columns, std::span<const int> fr
 // Prunes, splits or finishes the cell. Returns true if finishing it ended at a yes.
 bool LevelTree::resolve(int depth) {
   LevelCell& cell = path_[depth];
-  const bool may_split = !finisher_.takes_everything() && depth < max_depth_ &&
-                         cell.stalls <= 4 + 2 * cell.values.corners();
+  const bool has_room = !finisher_.takes_everything() && depth < max_depth_;
+  const bool stalled = cell.stalls > 4 + 2 * cell.values.corners();
+  const bool may_split = has_room && !stalled;
   const int spread = cell.questions.back().last - cell.questions.front().last;
   const int allowance = std::ranges::max(cell.allowances);
   if (spread <= (may_split ? shared_spread(allowance, cell.values) : 0)) {
@@ -113,7 +116,15 @@ bool LevelTree::resolve(int depth) {
     split_questions(depth);
     return false;
   }
-  const Verdict verdict = finish(cell);
+  if (has_room && stalled) {
+    const Verdict verdict = finish(cell, kShortTry);
+    if (verdict != Verdict::kOpen) return verdict == Verdict::kFound;
+    if (const auto shares = pinch_.find(demands_.slack, budget_); !shares.empty()) {
+      split_around(depth, {shares.begin(), shares.end()});
+      return false;
+    }
+  }
+  const Verdict verdict = finish(cell, kInfinity);
   if (verdict == Verdict::kOpen) leave_open(cell);
   return verdict == Verdict::kFound;
 }
@@ -243,9 +254,28 @@ void LevelTree::split_cell(int depth, const Split& split) {
   }
 }
 
-// Decides a cell's one question from `demands_`.
-Verdict LevelTree::finish(LevelCell& cell) {
-  const Verdict verdict = finisher_.decide(demands_, budget_, stop_at_ - budget_.spent());
+// The point that has these `shares` of the cell's corners replaces each of them in turn.
+void LevelTree::split_around(int depth, std::vector<double> shares) {
+  LevelCell& cell = path_[depth];
+  const int n = sample_.corners();
+  std::ranges::copy(values_at(cell.values, shares, values_),
+                    room_for(cell.added, cell.values.stride()));
+  const std::vector<double> point = cell.weights_at(shares, n);
+  for (int replaced = 0; replaced < cell.values.corners(); ++replaced) {
+    if (shares[replaced] == 0) continue;
+    LevelCell& child = child_of(depth);
+    std::ranges::copy(point, &child.corner_weights[cell.corners[replaced] * n]);
+    child.stalls = 0;
+    Columns columns = cell.values;
+    columns.at[replaced] = cell.added.data();
+    visit(depth + 1, columns, {});
+  }
+}
+
+// Decides a cell's one question from `demands_`, if `work` is enough.
+Verdict LevelTree::finish(LevelCell& cell, double work) {
+  const Verdict verdict =
+      finisher_.decide(demands_, budget_, std::min(work, stop_at_ - budget_.spent()));
   if (verdict != Verdict::kFound) return verdict;
 
   // Widen the margin as far as the same rows allow.
@@ -257,14 +287,8 @@ Verdict LevelTree::finish(LevelCell& cell) {
     budget_.spend(lp_.maximise(cell.values, ignored_.data()));
     if (lp_.value() > level) mix = lp_.mix(), values = lp_.values();
   }
-  const int n = sample_.corners();
-  weights_.assign(n, 0.0);
-  for (std::size_t c = 0; c < mix.size(); ++c) {
-    for (int j = 0; j < n; ++j)
-      weights_[j] += mix[c] * cell.corner_weights[cell.corners[c] * n + j];
-  }
   const std::uint64_t before = envelope_.version();
-  record(cell, cell, values, weights_);
+  record(cell, cell, values, cell.weights_at(mix, sample_.corners()));
   return envelope_.version() == before ? Verdict::kOpen : Verdict::kFound;
 }
 

@@ -1,8 +1,9 @@
 // Branch and bound over the weights, for many levels at once.
 //
 // A cell is halved across an edge or, once its questions lie too far apart to share a bound,
-// visited once for each half of them. Small cells, and those that splitting does not thin, are
-// finished outright. The depth is capped, so the recursion cannot exhaust the stack.
+// visited once for each half of them. One that halving does not thin is split where its rows meet.
+// Small cells, and those that neither split helps, are finished outright. The depth is capped, so
+// the recursion cannot exhaust the stack.
 #pragma once
 
 #include <deque>
@@ -15,6 +16,7 @@
 #include "dominance/first_order/finisher.hpp"
 #include "dominance/first_order/level_cell.hpp"
 #include "dominance/first_order/local_search.hpp"
+#include "dominance/first_order/pinch.hpp"
 #include "dominance/first_order/sorting.hpp"
 
 namespace sdfast::first_order {
@@ -43,7 +45,8 @@ class LevelTree {
   bool survives_conflicts(LevelCell& cell);
   void split_questions(int depth);
   void split_cell(int depth, const Split& split);
-  Verdict finish(LevelCell& cell);
+  void split_around(int depth, std::vector<double> shares);
+  Verdict finish(LevelCell& cell, double work);
 
   LevelCell& child_of(int depth);
   void set_demands(const LevelCell& cell);
@@ -66,10 +69,11 @@ class LevelTree {
   Demands demands_;
   Conflicts conflicts_;
   Finisher finisher_;
+  Pinch pinch_;
   Maximin<double> lp_;
   Sorter<double> sorter_;
   Table gathered_, reloaded_;
-  std::vector<double> ranges_, sorted_, weights_, values_, ignored_;
+  std::vector<double> ranges_, sorted_, values_, ignored_;
   std::vector<int> chosen_;
   std::vector<Question> asked_;
 };

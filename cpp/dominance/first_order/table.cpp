@@ -65,6 +65,14 @@ SDFAST_VECTORISED void shift_rows(const Table& from, double shift, Table& table)
   }
 }
 
+static void drop_corner(int corner, Table& table, std::vector<int>& names) {
+  const int last = table.corners() - 1;
+  if (corner < last) std::copy_n(table.at(last), table.rows(), table.at(corner));
+  names[corner] = names[last];
+  names.pop_back();
+  table.reshape(table.rows(), last);
+}
+
 SDFAST_VECTORISED void drop_dominated_corners(Table& table, std::vector<int>& names) {
   const int rows = table.rows();
   const auto is_beaten = [rows](const double* column,
@@ -84,12 +92,17 @@ SDFAST_VECTORISED void drop_dominated_corners(Table& table, std::vector<int>& na
     double* column = table.at(j);
     for (int i = 0; i <= last; ++i) {
       if (i == j || !is_beaten(column, table.at(i))) continue;
-      if (j < last) std::copy_n(table.at(last), rows, column);
-      names[j] = names[last];
-      names.pop_back();
-      table.reshape(rows, last);
+      drop_corner(j, table, names);
       break;
     }
+  }
+}
+
+void drop_corners_below(double level, Table& table, std::vector<int>& names) {
+  const auto is_lifted = [level](double value) { return value > level; };
+  for (int j = table.corners() - 1; j >= 0 && table.corners() > 1; --j) {
+    if (std::none_of(table.at(j), table.at(j) + table.rows(), is_lifted))
+      drop_corner(j, table, names);
   }
 }
 

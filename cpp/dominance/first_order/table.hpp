@@ -95,6 +95,10 @@ inline int max_depth(const Table& table) {
 // Removes each corner that another matches or beats on every row, from `table` and from `names`.
 void drop_dominated_corners(Table& table, std::vector<int>& names);
 
+// The same for each corner that lifts no row above `level`: moving away from it raises every row
+// that is above. Some corner must lift a row, unless there is only one.
+void drop_corners_below(double level, Table& table, std::vector<int>& names);
+
 int count_at_or_below(std::span<const double> values, double level);
 
 }  // namespace sdfast::first_order
