@@ -122,8 +122,8 @@ Verdict least_failure(const Demands& demands, Budget& budget, double work,
   if (rows > 2000) milp.model.set_option("presolve", "off");
   first_order::Maximin<double> lp;
   while (budget.spent() < stop_at && !budget.exhausted()) {
-    milp.model.limit_nodes(stop_at - budget.spent());
-    if (milp.model.solve(budget) == Status::kInfeasible) return Verdict::kImpossible;
+    const Status status = milp.model.solve(budget, stop_at - budget.spent());
+    if (status == Status::kInfeasible) return Verdict::kImpossible;
     const std::vector<double> solution = milp.model.values();
     if (solution.empty()) break;
     std::vector<double> ignored(slack.stride(), kInfinity);

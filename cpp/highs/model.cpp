@@ -16,13 +16,22 @@ void check(HighsInt status, const char* call) {
   if (status == kHighsStatusError) throw std::runtime_error(std::string("HiGHS refused ") + call);
 }
 
+// Costs per solve, iteration and node, fitted to timings of the models that the core builds.
+double lp_work(double size, double iterations) {
+  return 1e5 + 200 * size + iterations * (2e3 + 20 * size);
+}
+double milp_work(double size, double iterations, double nodes) {
+  return 12 * lp_work(size, iterations) + 2e6 + 1e4 * size + 5e5 * nodes;
+}
+
 struct Watch {
   Budget& budget;
+  double size, work;
   std::exception_ptr interrupt;
 };
 
 // An exception must not cross HiGHS's frames, so it waits in the watch until the solve returns.
-void on_progress(int, const char*, const HighsCallbackDataOut*, HighsCallbackDataIn* in,
+void on_progress(int kind, const char*, const HighsCallbackDataOut* out, HighsCallbackDataIn* in,
                  void* user) {
   auto& watch = *static_cast<Watch*>(user);
   try {
@@ -30,7 +39,10 @@ void on_progress(int, const char*, const HighsCallbackDataOut*, HighsCallbackDat
   } catch (...) {
     watch.interrupt = std::current_exception();
   }
-  if (in) in->user_interrupt = watch.interrupt || watch.budget.timed_out();
+  const bool spent =
+      kind == kHighsCallbackMipInterrupt &&
+      milp_work(watch.size, out->mip_total_lp_iterations, out->mip_node_count) > watch.work;
+  if (in) in->user_interrupt = spent || watch.interrupt || watch.budget.timed_out();
 }
 
 HighsInt integer_info(void* highs, const char* name) {
@@ -123,32 +135,22 @@ void Model::set_start(std::span<const double> values) {
   check(Highs_setSolution(highs_.get(), values.data(), nullptr, nullptr, nullptr), "a start");
 }
 
-void Model::limit_nodes(double work) {
-  const double nodes = work / (1e6 + 2e3 * (row_count_ + column_count_));
-  set_option("mip_max_nodes", static_cast<int>(std::clamp(nodes, 1.0, 2e9)));
-}
-
-Status Model::solve(Budget& budget) {
+Status Model::solve(Budget& budget, double work) {
   flush();
   void* highs = highs_.get();
-  Watch watch{budget, nullptr};
+  const double size = row_count_ + column_count_;
+  Watch watch{budget, size, work, nullptr};
   Highs_setCallback(highs, on_progress, &watch);
   Highs_startCallback(highs, kHighsCallbackSimplexInterrupt);
   Highs_startCallback(highs, kHighsCallbackMipInterrupt);
   Highs_run(highs);
   if (watch.interrupt) std::rethrow_exception(watch.interrupt);
 
-  // Costs per solve, iteration and node, fitted to timings of the models that the core builds.
-  const double size = row_count_ + column_count_;
-  double work =
-      1e5 + 200 * size + integer_info(highs, "simplex_iteration_count") * (2e3 + 20 * size);
-  if (has_integers_) {
-    std::int64_t nodes = 0;
-    Highs_getInt64InfoValue(highs, "mip_node_count", &nodes);
-    work =
-        12 * work + 2e6 + 1e4 * size + 5e5 * static_cast<double>(std::max<std::int64_t>(nodes, 0));
-  }
-  budget.spend(work);
+  const double iterations = integer_info(highs, "simplex_iteration_count");
+  std::int64_t nodes = 0;
+  if (has_integers_) Highs_getInt64InfoValue(highs, "mip_node_count", &nodes);
+  budget.spend(has_integers_ ? milp_work(size, iterations, std::max<std::int64_t>(nodes, 0))
+                             : lp_work(size, iterations));
 
   const HighsInt status = Highs_getModelStatus(highs);
   if (status == kHighsModelStatusOptimal) return Status::kOptimal;

@@ -35,11 +35,9 @@ class Model {
   // A feasible point for a MILP to start from.
   void set_start(std::span<const double> values);
 
-  // Stops the next MILP after about as many nodes as `work` pays for.
-  void limit_nodes(double work);
-
-  // Solves from the last basis, and charges the simplex iterations and nodes to `budget`.
-  Status solve(Budget& budget);
+  // Solves from the last basis, and charges the simplex iterations and nodes to `budget`. A MILP
+  // stops once they cost more than `work`.
+  Status solve(Budget& budget, double work = kInfinity);
 
   double objective() const;
   // No integer solution has a lower objective.

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import sdfast
+from sdfast import _core
 from sdfast.dominance import draw_resamples
+from sdfast.dominance._engine import engine_for
+from sdfast.dominance._problem import Problem
 from tests.dominance import first_order_twins as twins
 
 SOLVERS = ["auto", "search", "highs"]
@@ -126,6 +129,18 @@ def test_search_equals_highs_where_enumeration_is_too_slow(seed):
     search, highs = (sdfast.sde_test(data, solver=s, **options) for s in ("search", "highs"))
     assert search.statistic == highs.statistic
     assert search.distribution.equals(highs.distribution)
+
+
+def test_cells_that_auto_gives_to_highs_agree_with_the_search():
+    data = np.random.default_rng(0).multinomial(6, np.ones(6) / 6, 110)
+    answers, spent = [], []
+    for solver in ("auto", "search"):
+        problem = Problem(data, None, order=1, direction="riskiest", min_weight=0, solver=solver)
+        budget = _core.Budget(1.2e9)
+        answers.append(engine_for(problem).statistic(budget))
+        spent.append(budget.spent)
+    assert spent[0] != spent[1], "no cell reached HiGHS, so this sample no longer tests it"
+    assert max(answer.low for answer in answers) <= min(answer.high for answer in answers) < 110
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -12,12 +12,11 @@ constexpr double kPatience = 2e8;
 }  // namespace
 
 Verdict Finisher::decide(const Demands& demands, Budget& budget, double work) {
+  if (solver_ == Solver::kHighs) return highs::least_failure(demands, budget, work, mix_);
+  const double patience = solver_ == Solver::kAuto ? std::min(work, kPatience) : work;
   const double stop_at = budget.spent() + work;
-  if (solver_ != Solver::kHighs) {
-    const double patience = solver_ == Solver::kAuto ? std::min(work, kPatience) : work;
-    const Verdict verdict = branching_.decide(demands, budget, patience, mix_);
-    if (verdict != Verdict::kOpen || patience == work || solver_ == Solver::kSearch) return verdict;
-  }
+  const Verdict verdict = branching_.decide(demands, budget, patience, mix_);
+  if (verdict != Verdict::kOpen || patience == work) return verdict;
   return highs::least_failure(demands, budget, stop_at - budget.spent(), mix_);
 }
 
