@@ -64,11 +64,13 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
     ("job", "name", "solve"),
     [
         (
-            "20,000 replications",
+            "100,000 replications",
             "hdi3",
-            lambda data, n: sde_test(data, replications=20_000, seed=1, n_jobs=n),
+            lambda data, n: sde_test(data, replications=100_000, seed=1, n_jobs=n),
         ),
         ("all levels", "governance6_world", lambda data, n: dominating_weights(data, n_jobs=n)),
+        # One run of levels holds most of the work here, and a run has one thread.
+        ("all levels", "emerging16", lambda data, n: dominating_weights(data, n_jobs=n)),
     ],
 )
 def test_two_workers(instance, compare, job, name, solve):
