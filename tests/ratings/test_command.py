@@ -149,3 +149,10 @@ def test_faults_in_spreads_name_flags_that_work(
     (tmp_path / "cds.csv").write_text(text)
     assert main(f"riel rated.csv --spreads cds.csv --spread-unit bp {flags}".split())
     assert message in capsys.readouterr().err
+
+
+def test_a_note_on_aggregates_advises_no_flag_that_riel_lacks(run):
+    Path("cds.csv").write_text(FILES["cds.csv"] + "WLD,2001,100\n")
+    _, _, err = run("actions.csv --spreads cds.csv --spread-unit bp")
+    assert "Left out 1 aggregate in cds.csv" in err
+    assert "--keep-aggregates" not in err

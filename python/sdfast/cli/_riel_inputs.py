@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sdfast._checks import listing
+from sdfast._checks import listing, warn
 from sdfast.cli._reading import split_names, table_from
 from sdfast.errors import InputError
 
@@ -183,5 +184,11 @@ def _other_table(args: argparse.Namespace, path: str, **options: Any) -> pd.Data
 def _other_panel(args: argparse.Namespace, path: str, columns: list[str] | None) -> pd.DataFrame:
     from sdfast.io import read_panel
 
-    with _without_layout_flags(path):
-        return read_panel(path, columns=columns, **_shared_options(args, "dayfirst"))
+    with _without_layout_flags(path), warnings.catch_warnings(record=True) as caught:
+        panel = read_panel(path, columns=columns, **_shared_options(args, "dayfirst"))
+    # The reader's notes advise flags that this command does not have.
+    for note in caught:
+        warn(
+            re.sub(r" Use \S+ \(--(keep-aggregates|iso3)\).*", "", str(note.message)), note.category
+        )
+    return panel
