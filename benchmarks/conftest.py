@@ -58,7 +58,7 @@ def compare(benchmark, record):
             baseline=baseline,
             ours=median,
             theirs=theirs,
-            figure=f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×",
+            figure=f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.1f}×",
             target=f"{target:,g}×",
             met=ratio >= target,
         )

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.conftest import seconds, timed
-from benchmarks.families import leading
+from benchmarks.families import flat, leading
 from sdfast import _core, dominating_weights, sde_test
+
+SIMULATED = {"simulated, some lead": leading, "simulated, none leads": flat}
 
 
 @pytest.mark.parametrize(
@@ -18,20 +20,21 @@ from sdfast import _core, dominating_weights, sde_test
         ("All levels", lambda data: dominating_weights(data, n_jobs=1), 40),
     ],
 )
-@pytest.mark.parametrize("family", ["simulated", "resampled `hdi3`"])
+@pytest.mark.parametrize("family", [*SIMULATED, "resampled `hdi3`"])
 def test_growth(instance, record, family, job, solve, most):
     def sample(rows):
-        if family == "simulated":
-            return leading(rows, 3)
+        if family in SIMULATED:
+            return SIMULATED[family](rows, 3)
         rng = np.random.default_rng(0)
         # The noise keeps repeated rows apart, or the larger sample would be no harder.
         return rng.choice(instance("hdi3").to_numpy(), rows) + rng.normal(0, 0.005, (rows, 3))
 
+    def prove(data):
+        assert solve(data).exact
+
     small, large = sample(5000), sample(50_000)
-    assert solve(small).exact
-    before = seconds(lambda: solve(small))
-    result, after = timed(lambda: solve(large))
-    assert result.exact
+    before = seconds(lambda: prove(small), patience=10)
+    after = seconds(lambda: prove(large), patience=10)
     record(
         job=f"{job}, 50,000 × 3, {family}",
         baseline="the same at 5,000 × 3",
@@ -73,17 +76,21 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
         ("all levels", "emerging16", lambda data, n: dominating_weights(data, n_jobs=n)),
     ],
 )
-def test_two_workers(instance, compare, job, name, solve):
+def test_two_workers(instance, record, job, name, solve):
     data = instance(name)
-    alone, took = timed(lambda: solve(data, 1))
-    paired = compare(
+    # The two take turns, so that a slow spell of the machine falls on both.
+    runs = [timed(lambda n=n: solve(data, n)) for n in (1, 2) * 3]
+    assert all(result.to_dict() == runs[0][0].to_dict() for result, _ in runs)
+    alone, paired = (np.median([took for _, took in runs[first::2]]) for first in (0, 1))
+    record(
         job=f"Two workers, {job}, `{name}`",
         baseline="one worker",
-        target=1.7,
-        ours=lambda: solve(data, 2),
-        theirs=took,
+        ours=paired,
+        theirs=alone,
+        figure=f"{alone / paired:.2f}×",
+        target="1.7×",
+        met=alone / paired >= 1.7,
     )
-    assert paired.to_dict() == alone.to_dict()
 
 
 @pytest.mark.parametrize("kernel", _core.first_order.kernels()[:-1])
