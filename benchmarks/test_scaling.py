@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -78,16 +79,23 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 )
 def test_two_workers(instance, record, job, name, solve):
     data = instance(name)
+    results, rounds = [], []
     # The two take turns, so that a slow spell of the machine falls on both.
-    runs = [timed(lambda n=n: solve(data, n)) for n in (1, 2) * 3]
-    assert all(result.to_dict() == runs[0][0].to_dict() for result, _ in runs)
-    alone, paired = (np.median([took for _, took in runs[first::2]]) for first in (0, 1))
+    while len(rounds) < 7 and sum(alone for alone, _, _ in rounds) < 90:
+        first, alone = timed(lambda: solve(data, 1))
+        used = time.process_time()
+        second, paired = timed(lambda: solve(data, 2))
+        # Serial work lowers the number of busy cores, and a noisy machine does not.
+        rounds.append((alone, paired, (time.process_time() - used) / paired))
+        results += [first.to_dict(), second.to_dict()]
+    assert all(result == results[0] for result in results)
+    alone, paired, busy = np.median(rounds, axis=0)
     record(
         job=f"Two workers, {job}, `{name}`",
         baseline="one worker",
         ours=paired,
         theirs=alone,
-        figure=f"{alone / paired:.2f}×",
+        figure=f"{alone / paired:.2f}×, {busy:.2f} cores busy",
         target="1.7×",
         met=alone / paired >= 1.7,
     )
