@@ -1,27 +1,12 @@
 """Fixtures that time a job beside its baseline and collect the table of results."""
 
-import statistics
-import time
 from functools import cache
 
 import pandas as pd
 import pytest
 
+from benchmarks.timing import seconds
 from tests.conftest import shared  # noqa: F401
-
-
-def timed(job):
-    """What `job` returns, and the seconds it takes."""
-    started = time.perf_counter()
-    return job(), time.perf_counter() - started
-
-
-def seconds(job, rounds=5, patience=2.0):
-    """The median time of `job`, repeated only while that is cheap."""
-    times = []
-    while len(times) < rounds and sum(times) < patience:
-        times.append(timed(job)[1])
-    return statistics.median(times)
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,11 @@
 """Prints what default settings prove at 300 rows, on each side of the width where proofs stop."""
 
-import time
 import warnings
+from functools import partial
 
 import numpy as np
 from families import flat, leading
+from timing import timed
 
 from sdfast import NotProvedWarning, dominating_weights, sde_test
 
@@ -44,7 +45,5 @@ if __name__ == "__main__":
     print("| Indicators | Job | n | Time | Result |\n" + "|---" * 5 + "|")
     for kind, family, name, job, widths in CASES:
         for n in widths:
-            started = time.perf_counter()
-            result = job(family(ROWS, n))
-            took = time.perf_counter() - started
+            result, took = timed(partial(job, family(ROWS, n)))
             print(f"| {kind} | {name} | {n} | {took:.3g} s | {result} |", flush=True)

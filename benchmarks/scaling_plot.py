@@ -1,11 +1,12 @@
 """Time against T and against n, on one thread, as far as a tenth of the default budget proves."""
 
-import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 from families import flat, leading
 from matplotlib.figure import Figure
+from timing import timed
 
 from sdfast import NotProvedWarning, dominating_weights, sde_test
 
@@ -24,11 +25,12 @@ PANELS = {
 def times(job, family, shapes) -> dict[int, float]:
     taken = {}
     for size, shape in shapes.items():
-        data, started = family(*shape), time.perf_counter()
+        solve = partial(job, family(*shape), n_jobs=1, budget=BUDGET, progress=False)
         with warnings.catch_warnings(action="ignore", category=NotProvedWarning):
-            if not job(data, n_jobs=1, budget=BUDGET, progress=False).exact:
-                break
-        taken[size] = time.perf_counter() - started
+            result, took = timed(solve)
+        if not result.exact:
+            break
+        taken[size] = took
     return taken
 
 

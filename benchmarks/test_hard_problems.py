@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.baselines.first_order import tight_milp
-from benchmarks.conftest import timed
+from benchmarks.timing import timed
 from sdfast import dominating_weights, sde_test
 from sdfast.datasets import simulate_panel
 

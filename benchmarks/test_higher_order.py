@@ -1,13 +1,11 @@
 """Orders 2 and up, with one thread on each side."""
 
-import time
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks.baselines.second_order import statistic_by_each_k
-from benchmarks.conftest import seconds
+from benchmarks.timing import seconds, timed
 from sdfast import sde_test
 
 BASELINE = "one warm-started LP for each k in highspy"
@@ -17,9 +15,7 @@ BASELINE = "one warm-started LP for each k in highspy"
 def governance(shared):
     """The instance, and the baseline's statistic and seconds."""
     data = pd.read_csv(shared / "instances" / "governance6.csv", index_col=[0, 1])
-    started = time.perf_counter()
-    statistic = statistic_by_each_k(data.to_numpy())
-    return data, statistic, time.perf_counter() - started
+    return data, *timed(lambda: statistic_by_each_k(data.to_numpy()))
 
 
 def test_statistic(governance, compare):

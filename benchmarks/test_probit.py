@@ -7,7 +7,7 @@ import pytest
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 from benchmarks.baselines import numpy_ghk
-from benchmarks.conftest import seconds
+from benchmarks.timing import seconds
 from sdfast.errors import ConvergenceWarning
 from sdfast.probit import PanelOrderedProbit, select_model, simulate_ratings
 

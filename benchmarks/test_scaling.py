@@ -7,8 +7,8 @@ import time
 import numpy as np
 import pytest
 
-from benchmarks.conftest import seconds, timed
 from benchmarks.families import flat, leading
+from benchmarks.timing import seconds, timed
 from sdfast import _core, dominating_weights, sde_test
 
 SIMULATED = {"simulated, some lead": leading, "simulated, none leads": flat}
